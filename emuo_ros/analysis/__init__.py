@@ -1,0 +1,1 @@
+"""What a run leaves behind: traces, bags, summaries, studies and reports."""

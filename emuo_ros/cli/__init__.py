@@ -1,0 +1,1 @@
+"""The `emuo` command, one subcommand a file."""

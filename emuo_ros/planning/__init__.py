@@ -1,0 +1,1 @@
+"""From an observation to a safe plan: queues, policies, solvers and the safety layer."""

@@ -1,0 +1,1 @@
+"""The truth: vehicles, crowds, the channel and playback."""
