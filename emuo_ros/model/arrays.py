@@ -1,0 +1,37 @@
+"""Array types, and the bookkeeping that keeps per-id arrays in step as UAVs and subscribers come and go."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Ids = tuple[str, ...]
+
+
+def find(wanted: Ids, among: Ids) -> Ints:
+    """The index of each wanted id in `among`, or -1."""
+    if wanted == among:
+        return np.arange(len(wanted))
+    index = {name: i for i, name in enumerate(among)}
+    return np.array([index.get(name, -1) for name in wanted], dtype=int)
+
+
+def carry_over(values: NDArray[Any], index: Ints, fresh: Any) -> NDArray[Any]:
+    """Rows of `values` at `index` (from `find`), and `fresh` where there is none."""
+    result = np.empty((len(index), *values.shape[1:]), values.dtype)
+    result[:] = fresh
+    known = index >= 0
+    result[known] = values[index[known]]
+    return result
+
+
+@lru_cache(maxsize=8)
+def id_order(ids: Ids) -> Ints:
+    """Indices that sort ids the way people count: uav2 before uav10."""
+    keys = [(re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name) for name in ids]
+    return np.array(sorted(range(len(ids)), key=keys.__getitem__), dtype=int)

@@ -1,0 +1,80 @@
+"""Plane geometry on arrays whose last axis is (x, y), in metres. Leading axes broadcast."""
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats, Ints
+
+TINY = 1e-12
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Scalar products."""
+    return np.asarray(a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1])
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """Positive where `b` points to the left of `a`."""
+    return np.asarray(a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0])
+
+
+def length(vector: Floats) -> Floats:
+    """Euclidean lengths."""
+    return np.sqrt(dot(vector, vector))
+
+
+def unit(vector: Floats) -> Floats:
+    """Unit vectors; zero stays zero."""
+    return vector / np.maximum(length(vector), TINY)[..., None]
+
+
+def heading(angle_rad: Floats) -> Floats:
+    """Unit vectors at angles counted from east."""
+    return np.stack([np.cos(angle_rad), np.sin(angle_rad)], axis=-1)
+
+
+def clip_length(vector: Floats, limit: Floats | float) -> Floats:
+    """Vectors shortened, where they need to be, to `limit`."""
+    return vector * np.minimum(1.0, limit / np.maximum(length(vector), TINY))[..., None]
+
+
+def squared_distances(a: Floats, b: Floats) -> Floats:
+    """From each of `a` (..., n, 2) to each of `b` (..., m, 2): (..., n, m)."""
+    east = a[..., :, None, 0] - b[..., None, :, 0]
+    north = a[..., :, None, 1] - b[..., None, :, 1]
+    east *= east
+    north *= north
+    east += north
+    return east
+
+
+def nearest_on_segment(point: Floats, start: Floats, end: Floats) -> Floats:
+    """The point of each segment that is nearest to `point`."""
+    along = end - start
+    fraction = dot(point - start, along) / np.maximum(dot(along, along), TINY)
+    return start + np.minimum(np.maximum(fraction, 0.0), 1.0)[..., None] * along
+
+
+def segment_gap(start_a: Floats, end_a: Floats, start_b: Floats, end_b: Floats) -> Floats:
+    """The shortest vector (n, 2) from each segment a to its segment b; zero where they cross."""
+    points = np.array([start_a, end_a, start_b, end_b])
+    starts, ends = points[[2, 2, 0, 0]], points[[3, 3, 1, 1]]
+    gaps = nearest_on_segment(points, starts, ends) - points
+    gaps[2:] *= -1
+    side = cross(ends - starts, points - starts)
+    # The tolerance keeps rounding from making collinear segments cross.
+    crossing = (side[0] * side[1] < -TINY) & (side[2] * side[3] < -TINY)
+    return np.asarray(gaps[dot(gaps, gaps).argmin(axis=0), np.arange(len(start_a))] * ~crossing[:, None])
+
+
+def close_pairs(points: Floats, radius_m: Floats) -> tuple[Ints, Ints]:
+    """Indices (i < j) of the discs round `points` (n, 2) that overlap."""
+    first, second = np.nonzero(squared_distances(points, points) <= (radius_m[:, None] + radius_m) ** 2)
+    once = first < second
+    return first[once], second[once]
+
+
+def closest_approach_m(start: Floats, end: Floats) -> float:
+    """Least distance between any two UAVs that fly straight from `start` to `end` (N, 2) in the same time."""
+    first, second = np.triu_indices(len(start), 1)
+    gaps = nearest_on_segment(np.zeros(2), start[first] - start[second], end[first] - end[second])
+    return float(length(gaps).min(initial=np.inf))
