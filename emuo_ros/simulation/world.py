@@ -1,0 +1,102 @@
+"""The world that a plan acts on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats, carry_over, find
+from emuo_ros.model.geometry import length, squared_distances
+from emuo_ros.model.links import Links
+from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
+from emuo_ros.model.params import Params
+from emuo_ros.model.placement import random_positions
+from emuo_ros.model.plan import Plan
+from emuo_ros.model.radio import Radio
+from emuo_ros.model.rotor import rotor_power_w
+from emuo_ros.simulation.channel import draw_gains_per_w
+from emuo_ros.simulation.crowds import Crowd, RandomWalkers, TrackFollowers
+from emuo_ros.simulation.players import Players
+from emuo_ros.simulation.tracks import Tracks
+from emuo_ros.simulation.vehicles import Vehicles
+
+_NONE = np.empty(0, int)
+_NO_PLAN = Plan(
+    0, 0.0, np.empty((0, 2)), np.empty(0, bool), Links((), np.empty(0), _NONE, _NONE, (), *np.empty((2, 0)))
+)
+
+
+def uavs_at_rest(position_m: Floats) -> Uavs:
+    """A fleet named uav1, uav2, ... at `position_m` (N, 2)."""
+    return Uavs(tuple(f"uav{k + 1}" for k in range(len(position_m))), position_m)
+
+
+class World:
+    """Vehicles, a crowd and the channel between them. `observation` is the state after the latest slot.
+
+    The crowd walks at random unless there are `tracks`, and the UAVs start at random unless there is a `start`.
+    """
+
+    def __init__(self, params: Params, tracks: Tracks | None = None, start: Uavs | None = None) -> None:
+        self.params = params
+        # Separate streams, so that every policy meets the same crowd and start.
+        crowd_rng, start_rng, self._channel_rng = map(
+            np.random.default_rng, np.random.SeedSequence(params.seed).spawn(3)
+        )
+        self._crowd: Crowd = TrackFollowers(params, tracks, crowd_rng) if tracks else RandomWalkers(params, crowd_rng)
+        self._vehicles = Vehicles(params, uavs_at_rest(random_positions(params, start_rng)) if start is None else start)
+        self._radio = Radio(params)
+        self.players = Players(params, len(self._crowd.ids)) if params.playback_buffer_s else None
+        subscribers = self._walk()
+        if self.players:
+            subscribers = replace(subscribers, buffer_s=np.zeros(len(subscribers)))
+        self.observation = Observation(0, 0.0, self._vehicles.state, subscribers)
+
+    def advance(self, plan: Plan | None, measured: Uavs | None = None) -> Observation:
+        """One slot. Without a plan the UAVs brake and serve nobody. `measured` real UAVs replace the simulated."""
+        params, plan = self.params, plan or _NO_PLAN
+        before = self._vehicles.state if measured is None else measured
+        command = np.where(before.mode == UavMode.COMMANDABLE, find(before.ids, plan.uav_ids), -1)
+        tx_power_w = np.nan_to_num(carry_over(plan.links.tx_power_w.astype(float), command, 0.0))
+        tx_power_w = np.clip(tx_power_w, params.min_tx_power_w, params.max_tx_power_w)
+        if measured is None:
+            waypoint_m = carry_over(plan.waypoint_m.astype(float), command, np.nan)
+            self._vehicles.fly(waypoint_m, carry_over(plan.land, command, False), tx_power_w)
+            uavs = self._vehicles.state
+        else:
+            modelled_w = rotor_power_w(length(measured.velocity_mps))
+            uavs = replace(
+                measured, rotor_power_w=np.where(np.isnan(measured.rotor_power_w), modelled_w, measured.rotor_power_w)
+            )
+
+        subscribers = self._walk()
+        links = self._transmit(plan.links, uavs, tx_power_w, subscribers)
+        if self.players:
+            subscribers = replace(subscribers, **self.players.advance(self._present, links.rates_bps(subscribers.ids)))
+        slot = self.observation.slot + 1
+        self.observation = Observation(slot, slot * params.slot_s, uavs, subscribers, links)
+        return self.observation
+
+    def _walk(self) -> Subscribers:
+        self._present, position_m = self._crowd.next_positions()
+        ids = self._crowd.ids
+        if len(self._present) < len(ids):
+            ids = tuple(ids[i] for i in self._present.tolist())
+        return Subscribers(ids, position_m, self._crowd.demand_bps[self._present])
+
+    def _transmit(self, told: Links, uavs: Uavs, tx_power_w: Floats, subscribers: Subscribers) -> Links:
+        """What the commanded links carry, with everyone where they are at the slot's end."""
+        channel = carry_over(told.channel, find(uavs.ids, told.uav_ids), 0) % self.params.channels
+        sender = find(told.uav_ids, uavs.ids)[told.uav]
+        kept = np.flatnonzero(sender >= 0)
+        kept = kept[np.argsort(sender[kept], kind="stable")]
+        sender, names = sender[kept], tuple(told.subscriber_ids[link] for link in kept.tolist())
+        share = np.clip(np.nan_to_num(told.share[kept]), 0, 1)
+        share = share / np.maximum(np.bincount(sender, share, len(uavs)), 1)[sender]
+
+        listener = find(names, subscribers.ids)
+        live = (listener >= 0) & (uavs.mode[sender] == UavMode.COMMANDABLE)
+        link_m = subscribers.position_m[listener[live]]
+        gain_per_w = draw_gains_per_w(self._radio, squared_distances(link_m, uavs.position_m), self._channel_rng)
+        rate = np.zeros(len(kept))
+        rate[live] = self._radio.link_rates(uavs.position_m, tx_power_w, channel, sender[live], link_m, gain_per_w)
+        return Links(uavs.ids, tx_power_w, channel, sender, names, share, rate * share * self.params.bandwidth_hz)
