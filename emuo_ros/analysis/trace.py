@@ -1,0 +1,154 @@
+"""The trace: a header line, then one JSON line for each slot as it truly happened."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats
+from emuo_ros.model.errors import InputError
+from emuo_ros.model.observation import Observation, Subscribers, Uavs
+from emuo_ros.model.params import Params
+from emuo_ros.model.plan import PlanStatus
+
+TRACE_FORMAT = "emuo-trace"
+TRACE_VERSION = 1
+PLAYBACK_COLUMNS = ("buffer_s", "bitrate_bps", "played_s", "stalled_s", "switches", "switched_bps")
+_MAX_LINE_BYTES = 100_000_000
+_REQUIRED = {"uavs": ("x", "y", "tx_power_w", "serves"), "subscribers": ("x", "y", "demand_bps")}
+
+Row = dict[str, Any]
+
+
+def header_row(params: Params, start: Observation) -> Row:
+    """The first line: the parameters and where the UAVs start."""
+    return {
+        "format": TRACE_FORMAT,
+        "version": TRACE_VERSION,
+        "policy": params.policy,
+        "seed": params.seed,
+        "params": params.to_dict(),
+        "uavs": _places(start.uavs),
+    }
+
+
+def slot_row(after: Observation, status: PlanStatus | None) -> Row:
+    """The line of the slot that ended with `after`. `status` is its plan's, or None if no plan arrived."""
+    uavs, subscribers, links = after.uavs, after.subscribers, after.links
+    if links is None or links.uav_ids != uavs.ids:
+        raise ValueError("a trace row needs a link report with every UAV, in the order of their states")
+    by_uav = links.by_uav()
+    row: Row = {
+        "slot": after.slot,
+        "plan_s": status.plan_s if status else 0.0,
+        "uavs": {
+            **_places(uavs),
+            "tx_power_w": links.tx_power_w.tolist(),
+            "serves": [list(links.subscriber_ids[own]) for own in by_uav],
+            "shares": [links.share[own].tolist() for own in by_uav],
+            "channel": links.channel.tolist(),
+            "mode": uavs.mode.tolist(),
+            "battery_fraction": _or_null(uavs.battery_fraction),
+            "rotor_power_w": _or_null(uavs.rotor_power_w),
+        },
+        "subscribers": {
+            **_places(subscribers),
+            "demand_bps": subscribers.demand_bps.tolist(),
+            "rate_bps": links.rates_bps(subscribers.ids).tolist(),
+        },
+    }
+    if not np.isnan(subscribers.buffer_s).all():
+        row["subscribers"] |= {name: _or_null(getattr(subscribers, name)) for name in PLAYBACK_COLUMNS}
+    if status:
+        row["planner"] = asdict(status) | {"fallback": status.fallback.name.lower()}
+        del row["planner"]["plan_s"]
+    return row
+
+
+def to_line(row: Row) -> str:
+    """A row as it is stored."""
+    return json.dumps(row, separators=(",", ":")) + "\n"
+
+
+def positions_m(columns: Row) -> Floats:
+    """The positions (n, 2) in the `uavs` or `subscribers` of a row."""
+    return np.array([columns["x"], columns["y"]], float).T
+
+
+def read_trace(path: str | Path) -> tuple[Row, Iterator[Row]]:
+    """The header of a trace (or of a run's folder) and its slots, read as they are needed.
+
+    A last line that was cut short is left out, so a killed run opens as far as it went.
+    """
+    path = Path(path) / "trace.jsonl" if Path(path).is_dir() else Path(path)
+    rows = _rows(path)
+    header = next(rows, None)
+    if header is None:
+        raise InputError(f"{path} is empty, or is not a trace")
+    return header, rows
+
+
+def _rows(path: Path) -> Iterator[Row]:
+    try:
+        with path.open("rb") as file:
+            check = _check_header
+            for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE_BYTES), b""), 1):
+                if not line.strip():
+                    continue
+                try:
+                    row = json.loads(line)
+                    check(row)
+                except (ValueError, KeyError, TypeError, RecursionError) as error:
+                    if not line.endswith(b"\n") and not isinstance(error, InputError) and not file.peek(1):
+                        return
+                    raise InputError(f"{path}, line {number}: {_cause(error)}") from None
+                check = _check_slot
+                yield row
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    return f"the key {error} is missing" if isinstance(error, KeyError) else "not a line of a trace (UTF-8 JSON)"
+
+
+def _check_header(row: Row) -> None:
+    if not isinstance(row, dict) or row.get("format") != TRACE_FORMAT:
+        raise InputError(f"not a trace: its format is not {TRACE_FORMAT!r}")
+    if row["version"] > TRACE_VERSION:
+        raise InputError(f"trace version {row['version']} is newer than {TRACE_VERSION}; upgrade emuo_ros to open it")
+    header_params(row)
+    _check_columns(row["uavs"], ("x", "y"))
+
+
+def _check_slot(row: Row) -> None:
+    float(row["slot"] + row["plan_s"])
+    for table, names in _REQUIRED.items():
+        _check_columns(row[table], names)
+
+
+def _check_columns(columns: Row, required: tuple[str, ...]) -> None:
+    for name in (*required, *columns):
+        if isinstance(columns[name], list) and len(columns[name]) != len(columns["id"]):
+            raise InputError(f"{name!r:.40} and 'id' differ in length")
+    if not np.isfinite(positions_m(columns)).all():
+        raise InputError("a position is not finite")
+
+
+def header_params(header: Row) -> Params:
+    """The parameters of a trace. Keys that this program does not know are left out: a trace may carry more."""
+    known = Params.__dataclass_fields__
+    return Params.from_dict({name: value for name, value in dict(header["params"]).items() if name in known})
+
+
+def _places(table: Uavs | Subscribers) -> Row:
+    return {"id": list(table.ids), "x": table.position_m[:, 0].tolist(), "y": table.position_m[:, 1].tolist()}
+
+
+def _or_null(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]

@@ -1,0 +1,50 @@
+"""What a run prints: notes, progress, and the table of results."""
+
+import importlib.util
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Things that the user should know, but that do not stop the run."""
+    for note in notes:
+        print(f"emuo: note: {note}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(total: int, unit: str = "slot") -> Iterator[Callable[[int], object]]:
+    """Yields a function that takes how many more are done. The bar shows on a terminal, where tqdm is installed."""
+    if not (sys.stderr.isatty() and importlib.util.find_spec("tqdm")):
+        yield lambda _count: None
+        return
+    with importlib.import_module("tqdm").tqdm(total=total, unit=unit, leave=False) as bar:
+        yield bar.update
+
+
+def print_results(figures: dict[str, Any]) -> None:
+    """A summary's main figures. Those that a run does not have are left out."""
+    broken = {name: count for name, count in (figures["broken"] | figures["broken_airspace"]).items() if count}
+    rows = [
+        ("slots", figures["slots"], "{}"),
+        ("demand met", figures["demand_met"], "{:.1%} of subscribers"),
+        ("never served", figures["never_served"], "{}"),
+        ("energy efficiency", figures["energy_efficiency"], "{:.1f}"),
+        ("fairness", figures["fairness"], "{:.3f}"),
+        ("radio power", figures["total_power_w"], "{:.3f} W"),
+        ("stalled", figures["stall_fraction"], "{:.2%} of watched time"),
+        ("playback score", figures["playback_score"], "{:.2f}"),
+        ("lowest battery", figures["min_battery_fraction"], "{:.1%}"),
+        ("closest approach", figures["closest_approach_m"], "{:.1f} m"),
+        ("limits broken", _counts(broken) or "none", "{}"),
+        ("fallbacks", _counts(figures["fallbacks"]) or None, "{}"),
+        ("planning time", figures["plan_median_s"] and 1000 * figures["plan_median_s"], "{:.1f} ms a slot (median)"),
+    ]
+    for label, value, style in rows:
+        if value is not None:
+            print(f"{label:<19}{style.format(value)}")
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name} ({count})" for name, count in counts.items())
