@@ -64,7 +64,7 @@ class Planner:
             decision, fallback, reason = self._braking(slot), failure.fallback, str(failure)
 
         step_m, links = decision.waypoint_m - slot.position_m, schedule(slot, decision)
-        land = self._situation.homing.may_land(self._situation.pad_m, decision.waypoint_m, step_m)
+        land = self._situation.homing.may_land(slot.pad_m, decision.waypoint_m, step_m)
         self._situation.note_sent(slot, step_m, links)
         status = PlanStatus(
             iterations=decision.iterations,

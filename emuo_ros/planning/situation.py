@@ -37,7 +37,7 @@ class Situation:
         self.homing = Homing(params, self._navigator)
 
     def next_slot(self, params: Params, observation: Observation, deadline: Deadline) -> Slot:
-        """The problem that follows `observation`. Also sets `obstacles`, and `pad_m` (N, 2), NaN unless homing."""
+        """The problem that follows `observation`. Also sets `obstacles`."""
         uavs, subscribers = observation.uavs, observation.subscribers
         self._channel = carry_over(self._channel, find(uavs.ids, self.queues.uav_ids), 0)
         self._account(params, observation)
@@ -47,8 +47,8 @@ class Situation:
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
         self._channel[ours] = assign_channels(self._radio, position_m, self._channel[ours])
         self.obstacles = self._traffic.obstacles(uavs)
-        self.pad_m = self.homing.goals_m(uavs)[ours]
-        corridors = Corridors(params, position_m, last_step_m, self.obstacles, np.isfinite(self.pad_m[:, 0]))
+        pad_m = self.homing.goals_m(uavs)[ours]
+        corridors = Corridors(params, position_m, last_step_m, self.obstacles, np.isfinite(pad_m[:, 0]))
         most_w = self.queues.affordable_tx_power_w() if self._protected else np.full(len(uavs), params.max_tx_power_w)
         return Slot(
             params=params,
@@ -59,7 +59,8 @@ class Situation:
             channel=self._channel[ours],
             max_tx_power_w=most_w[ours],
             power_price_per_w=self.queues.power_price_per_w()[ours],
-            homing_step_m=self._homing_steps_m(position_m, last_step_m, corridors),
+            pad_m=pad_m,
+            homing_step_m=self._homing_steps_m(position_m, last_step_m, pad_m, corridors),
             subscriber_ids=subscribers.ids,
             subscriber_m=self._forecast.position_m,
             subscriber_step_m=self._forecast.step_m,
@@ -102,11 +103,11 @@ class Situation:
         rate[live] = self._radio.link_rates(uavs.position_m, tx_power_w, self._channel, sender[live], link_m)
         return replace(sent, rate_bps=rate * sent.share * params.bandwidth_hz)
 
-    def _homing_steps_m(self, position_m: Floats, last_step_m: Floats, corridors: Corridors) -> Floats:
-        homing = np.isfinite(self.pad_m)
+    def _homing_steps_m(self, position_m: Floats, last_step_m: Floats, pad_m: Floats, corridors: Corridors) -> Floats:
+        homing = np.isfinite(pad_m)
         if not homing.any():
-            return self.pad_m
-        wanted_m = self._navigator.steps_toward(position_m, last_step_m, np.where(homing, self.pad_m, position_m))
+            return pad_m
+        wanted_m = self._navigator.steps_toward(position_m, last_step_m, np.where(homing, pad_m, position_m))
         return np.where(homing, corridors.nearest_safe(wanted_m), np.nan)
 
     def _noise(self, params: Params, observation: Observation) -> Floats:

@@ -38,7 +38,8 @@ class Slot:
     channel: Ints  # (N,)
     max_tx_power_w: Floats  # (N,) in this slot
     power_price_per_w: Floats  # (N,) V ρ2 + [Y]⁺
-    homing_step_m: Floats  # (N, 2) the step that a UAV on its way to the base will fly; NaN for the others
+    pad_m: Floats  # (N, 2) where a UAV is bound for a fresh battery; NaN for the others
+    homing_step_m: Floats  # (N, 2) the step that such a UAV will fly, whatever the policy says
 
     subscriber_ids: Ids
     subscriber_m: Floats  # (M, 2) where each is expected at the slot's end
