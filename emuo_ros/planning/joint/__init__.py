@@ -1,0 +1,1 @@
+"""One slot's association, positions and powers, solved together with analytic gradients."""

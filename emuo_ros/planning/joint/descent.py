@@ -1,0 +1,40 @@
+"""The continuous step: positions and powers together, by projected gradients."""
+
+import numpy as np
+
+from emuo_ros.model.geometry import clip_length, dot, length, unit
+from emuo_ros.planning.joint.objective import Choice, Guide, Objective
+from emuo_ros.planning.slot import Slot
+
+_STEPS = 5
+_POWER_STEP = 1.3  # over-relaxed, as the plain fixed point creeps where interference dominates
+_INSIDE = 1 - 1e-9
+_STRIDE = 0.5
+
+
+def descend(slot: Slot, guide: Guide, start: Choice) -> tuple[Choice, float]:
+    """The best choice met on the way down from `start`, and its cost. Every point on the way is safe."""
+    params, objective = slot.params, Objective(slot, guide, start.serves)
+    target_m = slot.subscriber_m[start.serves] - slot.position_m
+    cone_m = np.where(start.serves >= 0, slot.cone_m[start.serves], np.inf)
+    free = np.isnan(slot.homing_step_m[:, 0])
+    stride_m = _STRIDE * min(params.cone_m, params.max_step_m, params.max_step_change_m) * free
+
+    step_m, tx_power_w = start.step_m, start.tx_power_w
+    slope = objective.slope(step_m, tx_power_w)
+    best, least = start, slope.cost
+    for _ in range(_STEPS):
+        wanted_m = step_m - stride_m[:, None] * unit(slope.per_m)
+        wanted_m = target_m + clip_length(wanted_m - target_m, _INSIDE * cone_m)
+        fitted_m = slot.corridors.fit(wanted_m[:, None])[:, 0]
+        covers = length(fitted_m - target_m) <= cone_m
+        moved_m = np.where((covers & free)[:, None], fitted_m - step_m, 0)
+        step_m = step_m + moved_m
+        factor = np.minimum(slope.power_gain / np.maximum(slope.power_loss, 1e-300), 10) ** _POWER_STEP
+        tx_power_w = np.minimum(np.maximum(tx_power_w * factor, params.min_tx_power_w), slot.max_tx_power_w)
+
+        slope = objective.slope(step_m, tx_power_w)
+        stride_m *= np.where(dot(slope.per_m, moved_m) < 0, 1.0, 0.4)  # shorter after overshooting, or a refusal
+        if slope.cost < least:
+            best, least = Choice(step_m, tx_power_w, start.serves), slope.cost
+    return best, least
