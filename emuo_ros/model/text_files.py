@@ -23,8 +23,8 @@ _SIGNATURES = {
 }
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-# Windows-1252 with its five unassigned bytes kept, so that different bytes always give different text.
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+# From the stand-ins of "surrogateescape" to Windows-1252, whose five unassigned bytes are kept as in Latin-1.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
 
 
 class Decoded(NamedTuple):
@@ -88,7 +88,8 @@ def _decode(path: Path, data: bytes) -> Decoded:
         except UnicodeDecodeError:
             declared = _XML_ENCODING.match(data)
         if declared is None or declared[1].lower().startswith(b"utf"):
-            return Decoded(data.decode("latin-1").translate(_WINDOWS_1252), guessed=True)
+            # Only the bytes that are not UTF-8 are guessed at, so that one stray byte spoils nothing else.
+            return Decoded(data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), guessed=True)
         encoding = declared[1].decode()
     try:
         return Decoded(data.decode(encoding), guessed=False)

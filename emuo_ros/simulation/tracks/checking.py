@@ -34,11 +34,11 @@ def demand_of_each(fixes: Fixes) -> NDArray[np.float64]:
 def merge_repeats(fixes: Fixes, notes: list[str]) -> None:
     """Leave one fix for each person and time: copies are dropped, near fixes averaged and far ones refused."""
     repeats = _repeats(fixes)
-    if len(repeats):
-        is_copy = (fixes.point[repeats] == fixes.point[repeats - 1]).all(axis=1)
-        fixes.keep(np.delete(np.arange(len(fixes.line)), repeats[is_copy]))
+    copies = repeats[(fixes.point[repeats] == fixes.point[repeats - 1]).all(axis=1)]
+    _refuse_shared_ids(fixes, copies)
+    if len(copies):
+        fixes.keep(np.delete(np.arange(len(fixes.line)), copies))
         repeats = _repeats(fixes)
-    _refuse_shared_ids(fixes)
     if not len(repeats):
         return
     apart_m = np.hypot(*(fixes.point[repeats] - fixes.point[repeats - 1]).T)
@@ -72,11 +72,11 @@ def check_speeds(fixes: Fixes, notes: list[str]) -> None:
     worst = np.where(too_fast, length_m, 0).argmax()
     fix = steps[worst] + 1
     jump = f"{fixes.who(fix)} moves {length_m[worst]:,.5g} m in {spoken(took_s[worst])}"
-    if too_fast.sum() > max(2, 0.75 * np.count_nonzero(length_m)):
+    if too_fast.sum() > max(1, 0.75 * np.count_nonzero(length_m)):
         raise fixes.error(
             fix,
             f"{jump}, and most steps are faster than {_IMPLAUSIBLE_MPS:g} m/s. Check the ids and the units. "
-            "A column's name can give its unit, as in time_min or x_cm.",
+            "A column's name can give its unit, as in time_days or x_cm.",
         )
     if length_m[worst] > _SAME_PLACE_M:
         notes.append(f"{fixes.where(fix)}: {jump}. If this is a stray fix, remove it: it may stretch the map.")
@@ -100,7 +100,7 @@ def check_gaps(fixes: Fixes, max_gap_s: float, notes: list[str]) -> None:
         )
     if not len(steps) and fixes.time_s.any():
         raise fixes.error(0, "nobody has more than one fix. The id must name the person, not number the rows.")
-    if single := [quoted(fixes.ids[person]) for person in np.flatnonzero(np.bincount(fixes.person) == 1)]:
+    if single := [quoted(fixes.ids[person]) for person in np.flatnonzero(np.bincount(fixes.person) == 1).tolist()]:
         notes.append(f"Present for an instant only, having a single fix: {listed(single)}.")
 
 
@@ -110,15 +110,18 @@ def _repeats(fixes: Fixes) -> NDArray[np.int64]:
     return steps[fixes.time_s[steps] == fixes.time_s[steps + 1]] + 1
 
 
-def _refuse_shared_ids(fixes: Fixes) -> None:
-    """A track may go on in another file. One that returns to a file is two people with the same id."""
-    starts = np.flatnonzero((np.diff(fixes.file, prepend=-1) != 0) | (np.diff(fixes.person, prepend=-1) != 0))
-    visits = fixes.person[starts] * len(fixes.recordings) + fixes.file[starts]
-    returns = np.delete(starts, np.unique(visits, return_index=True)[1])
+def _refuse_shared_ids(fixes: Fixes, copies: NDArray[np.int64]) -> None:
+    """A track may go on in another file, or be copied there. One that alternates between files is two people."""
+    if len(fixes.recordings) == 1:
+        return
+    own = np.delete(np.arange(len(fixes.line)), np.concatenate([copies, copies - 1]))
+    visit = fixes.person[own] * len(fixes.recordings) + fixes.file[own]
+    starts = np.flatnonzero(np.diff(visit, prepend=-1))
+    returns = np.delete(starts, np.unique(visit[starts], return_index=True)[1])
     if len(returns):
-        fix = returns[0]
+        other, fix = own[returns[0] - 1 : returns[0] + 1]
         raise fixes.error(
             fix,
-            f"{fixes.who(fix)} also has a track over the same time in {fixes.where(fix - 1)}. "
+            f"{fixes.who(fix)} also has a track over the same time in {fixes.where(other)}. "
             "Give different people different ids.",
         )

@@ -6,6 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+# Where the path is a user's, os.path is used: unlike pathlib, it does not raise on a name that is too long or
+# forbidden, and leaves the message to the reader.
+# ruff: noqa: PTH100, PTH111, PTH112, PTH113, PTH202
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.text_files import read_decoded
 from emuo_ros.simulation.tracks.fixes import Recording, listed
@@ -13,6 +16,7 @@ from emuo_ros.simulation.tracks.gpx import read_gpx
 from emuo_ros.simulation.tracks.limits import MAX_BYTES, MAX_FIXES, MAX_PEOPLE
 from emuo_ros.simulation.tracks.table import read_table
 
+_MOST_NOTES = 10
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".gpx")
 _NOT_DATA = re.compile(r"[.~]|(readme|licen[cs]e|notice|copying|thumbs|desktop)(\.\w+)?$", re.IGNORECASE)
 
@@ -25,6 +29,10 @@ def read_files(paths: Sequence[str | Path], notes: list[str]) -> list[Recording]
         fixes += len(recordings[-1].line)
         if fixes > MAX_FIXES:
             raise InputError(f"{path}: with this file there are more than {MAX_FIXES:,} fixes, which is the limit.")
+    if len(notes) > _MOST_NOTES + 1:
+        notes[_MOST_NOTES:] = [f"{len(notes) - _MOST_NOTES:,} more notes on single files are not shown."]
+    if bare := [str(recording.path) for recording in recordings if not recording.has_header]:
+        notes.append(f"{listed(bare, 2)}: there is no header, so the columns are read as time (s), x (m) and y (m).")
     return recordings
 
 

@@ -42,6 +42,7 @@ class Recording:
     person: NDArray[np.int64] | None = None  # (n,) indices into `ids`
     demand_bps: NDArray[np.float64] | None = None  # (n,)
     unit_is_assumed: bool = False  # the file says x and y, but not that they are metres
+    has_header: bool = True
     is_gpx: bool = False
 
 

@@ -5,18 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-_PEOPLE = "subscriber person user pedestrian ped walker subject participant agent ue node device vehicle track"
+_PEOPLE = "subscriber person user pedestrian ped walker subject participant agent ue node device"
 # Each role's names, the most telling first: beside `user_id`, a plain `id` is usually the row's number.
 _NAMES = {
-    "id": [f"{who}id" for who in _PEOPLE.split()] + ["id", *_PEOPLE.split(), "uid", "pid", "identifier", "name"],
+    "id": " ".join(f"{who}id" for who in f"{_PEOPLE} vehicle track".split()) + f" id {_PEOPLE} uid pid identifier name",
     "time": "timestamp datetime time t ts stamp epoch unixtime unixtimestamp unix utc gpstime elapsed elapsedtime "
-    "seconds secs sec".split(),
-    "date": ["date"],
-    "latitude": "latitude lat gpslatitude gpslat locationlat positionlat".split(),
-    "longitude": "longitude lon lng long gpslongitude gpslon gpslng locationlong positionlong".split(),
-    "x": "x posx xpos positionx xposition xcoord xcoordinate easting east".split(),
-    "y": "y posy ypos positiony yposition ycoord ycoordinate northing north".split(),
-    "demand": ["demand", "demandrate", "requiredrate"],
+    "seconds secs sec",
+    "date": "date",
+    "latitude": "latitude lat gpslatitude gpslat locationlat positionlat",
+    "longitude": "longitude lon lng long gpslongitude gpslon gpslng locationlong positionlong",
+    "x": "x posx xpos positionx xposition xcoord xcoordinate easting east",
+    "y": "y posy ypos positiony yposition ycoord ycoordinate northing north",
+    "demand": "demand demandrate requiredrate",
 }
 
 
@@ -26,13 +26,11 @@ def _units(sizes: dict[str, float]) -> dict[str, float | None]:
 
 _TIME_UNITS = _units(
     {"s sec secs seconds": 1, "ms millis milliseconds": 1e-3, "us \u03bcs microseconds": 1e-6, "ns nanoseconds": 1e-9}
-    | {"min minutes": 60, "h hours": 3600}
+    | {"min minutes": 60, "h hours": 3600, "days": 86_400}
 ) | dict.fromkeys(["utc", "gmt", "local", "iso", "iso8601", "epoch", "unix"])
 _LENGTH_UNITS = _units({"m metres meters metre meter": 1, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft feet": 0.3048})
 _ANGLE_UNITS = _units({"deg degrees degree dd wgs84": 1})
-_RATE_UNITS = _units(
-    {"bps bits": 1, "kbps kbits": 1e3, "mbps mbits": 1e6, "gbps gbits": 1e9},
-)
+_RATE_UNITS = _units({"bps bits": 1, "kbps kbits": 1e3, "mbps mbits": 1e6, "gbps gbits": 1e9})
 _UNITS = {
     "id": _units({}),
     "time": _TIME_UNITS,
@@ -46,7 +44,7 @@ _UNITS = {
 _MEANINGS = {
     name + unit: (role, rank, size)
     for role, names in _NAMES.items()
-    for rank, name in enumerate(names)
+    for rank, name in enumerate(names.split())
     for unit, size in _UNITS[role].items()
 }
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.simulation.tracks.fixes import error_at, listed, quoted
@@ -40,32 +41,52 @@ def lines_of(text: str, separator: str = ",") -> Iterator[str]:
         start = end + 1
 
 
+class _Candidate(NamedTuple):
+    """A line that may be the header, split at one of the separators."""
+
+    line: int
+    is_comment: bool
+    separator: str
+    names: list[str]
+    found: dict[str, list[Heading]]
+
+    def merit(self) -> tuple[bool, bool, int, int]:
+        """Titles and comments may mention time, x and y too, so the line most like a header wins, then the first."""
+        return self.separator != WHITESPACE, not self.is_comment, len(self.found), -self.line
+
+
 def find_layout(path: Path, text: str, notes: list[str]) -> Layout:
     top = [line[:_LONGEST_HEADER] for line in islice(lines_of(text), _HEADER_WITHIN_LINES)]
     candidates = [
-        (number, separator, names, recognise(names))
+        _Candidate(number, line.startswith(("#", "%")), separator, names, recognise(names))
         for number, line in _until_data(top)
         for separator in _SEPARATORS
         if len(names := _header_cells(line, separator)) > 1
     ]
-    complete = [candidate for candidate in candidates if not missing_roles(candidate[3])]
-    if complete:
-        # A title may mention time, x and y too. The header names more roles, or is nearer to the data.
-        number, separator, names, found = max(complete, key=lambda c: (c[1] != WHITESPACE, len(c[3]), c[0]))
-        if len(names) > MAX_COLUMNS:
-            raise error_at(path, number, f"the table has more than {MAX_COLUMNS} columns.")
-        if separator == "\t" and number < len(top) and top[number].strip() and "\t" not in top[number]:
-            separator = WHITESPACE
-        return Layout(separator, names, _choose(path, number, found, notes), number)
-    if partial := [candidate for candidate in candidates if len(candidate[3]) >= 2]:
-        number, _, names, found = max(partial, key=lambda candidate: len(candidate[3]))
+    if complete := [candidate for candidate in candidates if not missing_roles(candidate.found)]:
+        return _below_header(path, top, max(complete, key=_Candidate.merit), notes)
+    if partial := [candidate for candidate in candidates if len(candidate.found) >= 2]:
+        header = max(partial, key=_Candidate.merit)
         raise error_at(
             path,
-            number,
-            f"the header has no column for {' or '.join(missing_roles(found))}, "
-            f"only {listed([quoted(name) for name in names], 10)}. {_EXPECTED}",
+            header.line,
+            f"the header has no column for {' or '.join(missing_roles(header.found))}, "
+            f"only {listed([quoted(name) for name in header.names], 10)}. {_EXPECTED}",
         )
     return _headerless(path, top)
+
+
+def _below_header(path: Path, top: list[str], header: _Candidate, notes: list[str]) -> Layout:
+    if len(header.names) > MAX_COLUMNS:
+        raise error_at(path, header.line, f"the table has more than {MAX_COLUMNS} columns.")
+    separator = header.separator
+    if separator == "\t" and any(line.strip() and "\t" not in line for line in top[header.line :][:1]):
+        separator = WHITESPACE
+    for number, line in enumerate(top[: header.line - 1], 1):
+        cells = _split(line, separator)
+        if sum(map(is_number, cells)) >= max(2, len(cells) - 2) and len(cells) > 2 and not line.startswith(("#", "%")):
+            raise error_at(path, number, f"this looks like a row of data, but the header is on line {header.line}.")
+    return Layout(separator, header.names, _choose(path, header.line, header.found, notes), header.line)
 
 
 def _until_data(top: list[str]) -> Iterator[tuple[int, str]]:
@@ -110,7 +131,9 @@ def _headerless(path: Path, top: list[str]) -> Layout:
     for number, line in filled:
         for separator in (";", WHITESPACE, ",", "|"):
             cells = _split(line, separator)
-            if len(cells) < 3 or not (is_number(cells[-1]) and is_number(cells[-2]) and re.match(r"[-+.]?\d", cells[0])):
+            if len(cells) < 3 or not (
+                is_number(cells[-1]) and is_number(cells[-2]) and re.match(r"[-+.]?\d", cells[0])
+            ):
                 continue
             if len(_split(above[1], separator)) == len(cells) and not above[1].lstrip().startswith(("#", "%")):
                 raise error_at(path, above[0], f"{quoted(above[1])} names no known columns. {_EXPECTED}")

@@ -13,7 +13,6 @@ from emuo_ros.simulation.tracks.placing import drop_lost_fixes, place
 from emuo_ros.simulation.tracks.timeline import Tracks
 
 _LEAST_AREA_M = 1.0
-_MOST_FILE_NOTES = 10
 
 
 def load_tracks(paths: Sequence[str | Path], *, start_together: bool = False, max_gap_s: float = 300.0) -> Tracks:
@@ -26,8 +25,6 @@ def load_tracks(paths: Sequence[str | Path], *, start_together: bool = False, ma
         raise InputError(f"tracks_max_gap_s must be above 0, not {max_gap_s}.")
     notes: list[str] = []
     fixes = merge(read_files([paths] if isinstance(paths, str | Path) else paths, notes))
-    if len(notes) > _MOST_FILE_NOTES + 1:
-        notes[_MOST_FILE_NOTES:] = [f"{len(notes) - _MOST_FILE_NOTES:,} more notes on single files are not shown."]
     drop_lost_fixes(fixes, notes)
     start_clock(fixes, start_together, notes)
     origin_deg = place(fixes, notes)

@@ -2,19 +2,25 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emuo_ros.simulation.tracks.column import MISSING, Column
+from emuo_ros.simulation.tracks.column import CELL_END, MISSING, Column
 
+_LARGEST = 1e30  # far beyond any real value, and safe to square
 _OTHER = {".": ",", ",": "."}
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
-# A mark is decimal for certain unless one to three digits lead up to it and exactly three follow.
-_DECIMAL = r"M(?:\d{1,2}(?![\d.,])|\d{4}|\d+[eE])|(?:\d{4}|(?<![\d.,' ])0|O\d{3})M\d"
+# Cells that prove M to be the decimal mark, where O is the other one. Each starts with a mark, to search fast.
+_PROOFS = (
+    r"M(?:\d{1,2}(?![\d.,])|\d{4}|\d+[eE])",  # 1.5, 1.2345, 1.234e5
+    r"M(?:(?<=\d{4}.)|(?<=(?<![\d.,' ])0.)|(?<=O\d{3}.))\d",  # 1234.567, 0.123, 1,234.567
+    r"O\d{3}O\d{3}",  # 1,234,567
+)
 _EVIDENCE = {
-    mark: re.compile(rf"{_DECIMAL}|O\d{{3}}O\d{{3}}".replace("M", f"[{mark}]").replace("O", f"[{other}]"))
+    mark: [re.compile(proof.replace("M", f"[{mark}]").replace("O", f"[{other}]")) for proof in _PROOFS]
     for mark, other in _OTHER.items()
 }
 _GROUPED = {
@@ -27,13 +33,13 @@ _ANGLE = re.compile(
 )
 
 
-def marks_shown(columns: Iterable[Column]) -> set[str]:
+def _marks_shown(columns: Iterable[Column]) -> set[str]:
     """The decimal marks that some cell of `columns` shows beyond doubt."""
     return {
         mark
         for column in columns
-        for mark, other in _OTHER.items()
-        if (mark in column.text or other in column.text) and _EVIDENCE[mark].search(column.text)
+        for mark, proofs in _EVIDENCE.items()
+        if any(proof.search(column.text) for proof in proofs)
     }
 
 
@@ -43,7 +49,7 @@ def decimal_mark(column: Column, neighbours: Iterable[Column], separator: str) -
     if not used or (used == ["."] and separator == ","):
         return "."
     for witnesses in ([column], neighbours):
-        shown = marks_shown(witnesses)
+        shown = _marks_shown(witnesses)
         if len(shown) == 1:
             return shown.pop()
         if shown and len(used) == 2:
@@ -65,46 +71,46 @@ def decimal_mark(column: Column, neighbours: Iterable[Column], separator: str) -
 
 def parse_numbers(column: Column, mark: str) -> NDArray[np.float64]:
     """The column's values (n,), NaN where a cell is empty or says that it has none."""
-    if _OTHER[mark] not in column.text and "_" not in column.text:
-        try:
-            values = np.fromiter(map(float, column.text.replace(",", ".").split("\0")), float, len(column.line))
-            if not (np.abs(values) > 1e30).any():
-                return values
-        except ValueError:
-            pass
-    values = np.empty(len(column.line))
-    for row, cell in enumerate(column.cells()):
-        try:
-            values[row] = _number(cell, mark)
-        except ValueError:
-            raise column.error(row, "is not a finite number.") from None
+    values = None if _OTHER[mark] in column.text else _all_at_once(column)
+    if values is None:
+        return _cell_by_cell(column, lambda cell: _number(cell, mark), "is not a finite number.")
     return values
 
 
 def parse_degrees(column: Column, compass: str) -> NDArray[np.float64]:
     """Signed degrees (n,), NaN where missing. `compass` is "NS" or "EW". Angles have no thousands to confuse."""
-    text = column.text.replace(",", ".")
-    if "_" not in text:
-        try:
-            return np.fromiter(map(float, text.split("\0")), float, len(column.line))
-        except ValueError:
-            pass
-    values = np.empty(len(column.line))
-    for row, cell in enumerate(text.split("\0")):
-        try:
-            values[row] = _degrees(cell, compass)
-        except ValueError:
-            raise column.error(row, "is not a number of degrees.") from None
+    values = _all_at_once(column)
+    if values is None:
+        return _cell_by_cell(
+            column, lambda cell: _degrees(cell.replace(",", "."), compass), "is not a number of degrees."
+        )
     return values
 
 
 def is_number(cell: str) -> bool:
     for mark in ".,":
-        try:
+        with suppress(ValueError):
             return not math.isnan(_number(cell, mark))
-        except ValueError:
-            continue
     return False
+
+
+def _all_at_once(column: Column) -> NDArray[np.float64] | None:
+    """The fast way, for a column of plain numbers only."""
+    with suppress(ValueError):
+        values = np.fromiter(map(float, column.text.replace(",", ".").split(CELL_END)), float, len(column.line))
+        if "_" not in column.text and not (np.abs(values) > _LARGEST).any():
+            return values
+    return None
+
+
+def _cell_by_cell(column: Column, parse: Callable[[str], float], cause: str) -> NDArray[np.float64]:
+    values = np.empty(len(column.line))
+    try:
+        for row, cell in enumerate(column.cells()):
+            values[row] = parse(cell)
+    except ValueError:
+        raise column.error(row, cause) from None
+    return values
 
 
 def _plain(cell: str) -> str:
@@ -118,7 +124,7 @@ def _number(cell: str, mark: str) -> float:
         return math.nan
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(f"[{_OTHER[mark]}' ]", "", cell)
-    if _OTHER[mark] in cell or "_" in cell or abs(value := float(cell.replace(",", "."))) > 1e30:
+    if _OTHER[mark] in cell or "_" in cell or abs(value := float(cell.replace(",", "."))) > _LARGEST:
         raise ValueError(cell)
     return value
 

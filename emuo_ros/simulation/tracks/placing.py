@@ -114,6 +114,6 @@ def _refuse_spread(fixes: Fixes, point_m: NDArray[np.float64]) -> None:
         distance_m = np.hypot(*(point_m - np.median(point_m, axis=0)).T)
         raise fixes.error(
             distance_m.argmax(),
-            f"this fix is about {distance_m.max() / 1000:,.6g} km from the middle of the tracks, and the map is at most "
-            f"{MAX_AREA_M / 1000:g} km across. Remove stray fixes, and check the columns' units.",
+            f"this fix is about {distance_m.max() / 1000:,.6g} km from the middle of the tracks, and the map is "
+            f"at most {MAX_AREA_M / 1000:g} km across. Remove stray fixes, and check the columns' units.",
         )

@@ -24,7 +24,7 @@ def read_table(path: Path, text: str, notes: list[str]) -> Recording:
     table = _Table(layout, read_columns(path, text, layout))
     time_s, clock = table.times()
     ids, person = _people(table.columns["id"]) if "id" in layout.headings else ([], None)
-    notes.extend(f"{path}: {note}" for note in _notes_on_unused(layout))
+    notes.extend(f"{path}: {note}" for note in _notes_on_unused(layout) + _notes_on_ids(ids))
     return Recording(
         path=path,
         line=table.columns["time"].line,
@@ -35,6 +35,7 @@ def read_table(path: Path, text: str, notes: list[str]) -> Recording:
         ids=ids,
         person=person,
         demand_bps=table.demands() if "demand" in layout.headings else None,
+        has_header=layout.has_header,
         unit_is_assumed="x" in layout.headings and layout.headings["x"].unit is None,
     )
 
@@ -106,11 +107,22 @@ def _people(column: Column) -> tuple[list[str], NDArray[np.int64]]:
         index_of_cell[cell] = ids.setdefault(name, len(ids))
         if not name:
             raise column.error(cells.index(cell), "is empty. Every row must say whose fix it is.")
+        if "\x1b" in name:
+            raise column.error(cells.index(cell), "holds a terminal's escape code.")
         if len(name) > MAX_ID_LENGTH:
             raise column.error(cells.index(cell), f"is longer than {MAX_ID_LENGTH} characters.")
         if len(ids) > MAX_PEOPLE:
             raise column.error(cells.index(cell), f"is one more than the limit of {MAX_PEOPLE:,} people.")
     return list(ids), np.fromiter(map(index_of_cell.__getitem__, cells), np.int64, len(cells))
+
+
+def _notes_on_ids(ids: list[str]) -> list[str]:
+    """Mention ids that may be one person spelt in two ways, such as Ann and ann, or 7, 07 and 7.0."""
+    seen: dict[str, str] = {}
+    for name in sorted(ids):
+        if (twin := seen.setdefault(name.casefold().removesuffix(".0").lstrip("#0"), name)) != name:
+            return [f"the ids {quoted(twin)} and {quoted(name)} look alike, but are taken as different people."]
+    return []
 
 
 def _notes_on_unused(layout: Layout) -> list[str]:

@@ -49,7 +49,19 @@ def scale_times(column: Column, values: NDArray[np.float64], unit_s: float | Non
             return values * unit, UTC
     if abs(typical) * (unit_s or 1.0) > _EPOCH_RANGE_S[1]:
         raise column.error(0, f"is too large for seconds and is no Unix time. {_ADVICE}")
+    if unit_s is None and _looks_like_hhmmss(values):
+        raise column.error(
+            0, "looks like a clock time without colons. Add them or, for seconds, name the column time_s."
+        )
     return values * (unit_s or 1.0), ELAPSED
+
+
+def _looks_like_hhmmss(values: NDArray[np.float64]) -> bool:
+    """Whether closely spaced numbers pass a hundred, yet none ends in 60 to 99."""
+    if values.min() < 10_000 or values.max() >= 240_000 or (values % 100 >= 60).any():
+        return False
+    steps = np.diff(np.unique(values))
+    return bool(len(steps) >= 5 and values.min() // 100 != values.max() // 100 and np.median(steps) <= 30)
 
 
 def parse_stamps(column: Column, *, assume_utc: bool = False) -> tuple[NDArray[np.float64], str]:
@@ -67,7 +79,7 @@ def parse_stamps(column: Column, *, assume_utc: bool = False) -> tuple[NDArray[n
         first_clock = first_clock or clock
         if clock != first_clock:
             raise column.error(row, f"does not match the {first_clock} before it. Write all times the same way.")
-    if clock == TIME_OF_DAY and np.diff(np.sort(seconds)).max(initial=0) > _DAY_S / 2:
+    if clock.endswith(TIME_OF_DAY) and np.diff(np.sort(seconds)).max(initial=0) > _DAY_S / 2:
         raise column.error(seconds.argmin(), "may be before or after midnight. Add the date to the times.")
     return seconds, f"{clock} on {doubtful_date}" if doubtful_date else clock
 
@@ -77,6 +89,8 @@ def _date_order(column: Column) -> tuple[bool, str | None]:
     if not _NUMERIC_DATE.match(column.text):
         return True, None
     dates = {match[1]: match for match in _NUMERIC_DATE.finditer(column.text)}
+    if len(dates) > 1 and len({(match[2], match[3]) for match in dates.values()}) == 1:
+        raise column.error(0, f"is ambiguous: the year may come first or last. {_ADVICE}")
     if any(int(match[2]) > 12 for match in dates.values()):
         return True, None
     if any(int(match[3]) > 12 for match in dates.values()):
@@ -106,7 +120,7 @@ def _stamp(cell: str, day_first: bool) -> tuple[float, str]:
         hour = hour % 12 + 12 * (stamp["half"].upper() == "P")
     seconds = hour * 3600 + minute * 60 + second - _zone_offset_s(stamp["zone"] or "")
     if not stamp["date"]:
-        return seconds, TIME_OF_DAY
+        return seconds, f"zoned {TIME_OF_DAY}" if stamp["zone"] else TIME_OF_DAY
     days = (_date(stamp["date"].lower(), day_first) - date(1970, 1, 1)).days
     return days * _DAY_S + seconds, UTC if stamp["zone"] else LOCAL
 
