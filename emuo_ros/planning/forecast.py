@@ -10,7 +10,7 @@ from emuo_ros.model.params import Params
 _TOP_SPEED_MPS = 30.0  # anything faster is a jump in the fix
 _FIRST_ERROR_MPS = 1.5
 _ERROR_MEMORY = 0.97  # of the worst recent error, a slot
-_ERROR_FACTOR = 1.5
+_ERROR_FACTOR = 2.5
 _MOST_OF_CONE = 0.15
 
 

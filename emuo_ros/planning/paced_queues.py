@@ -5,9 +5,9 @@ import numpy as np
 from emuo_ros.model.arrays import Floats
 from emuo_ros.planning.queues import VirtualQueues, utility_scale
 
-_FIRST_MEMORY_SLOTS = 20.0
+_FIRST_MEMORY_SLOTS = 10.0
 _LONGEST_MEMORY_SLOTS = 1000.0
-_TYPICAL_RATE = 0.2  # of the best, shared with neighbours who interfere
+_TYPICAL_RATE = 0.1  # of the best, shared with neighbours who interfere
 _ARREARS_WEIGHT = 0.1  # times V, for each slot of demand that a subscriber is owed
 
 

@@ -15,7 +15,7 @@ from emuo_ros.planning.slot import Decision, Slot
 
 _MOST_ROUNDS = 2
 _POWER_MEMORY = 0.8
-_NIMBLE = 2.0
+_NIMBLE = 4.0
 
 
 class Emuo(Policy):
