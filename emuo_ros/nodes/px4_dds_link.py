@@ -1,0 +1,115 @@
+"""PX4 over uXRCE-DDS, with the user's own px4_msgs."""
+
+import importlib
+import math
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from rclpy.node import Node
+
+from emuo_ros.model.errors import MissingPackageError
+from emuo_ros.nodes.topics import best_effort
+from emuo_ros.px4 import dds_topics
+from emuo_ros.px4.link import AUTOPILOT, OWN_COMPONENT, OWN_SYSTEM, Command, Setpoint
+
+_NOT_CONTROLLED = np.full(3, np.nan, np.float32)
+_ACK_DEPTH = 4
+
+
+class DdsLink:
+    """The vehicle in `namespace`, through a `node` that nobody spins.
+
+    PX4 publishes its position a hundred times a second, and rclpy's executor would wake for every one. Instead, the
+    middleware keeps only the newest message, and `poll` takes that.
+    """
+
+    def __init__(self, node: Node, namespace: str) -> None:
+        self._node, self._messages = node, load_px4_msgs()
+        self._reader = dds_topics.TelemetryReader()
+        self.telemetry = self._reader.telemetry
+        types = {name: getattr(self._messages, name) for name in (*dds_topics.OUTPUTS, *dds_topics.INPUTS)}
+        self._topics = {name: dds_topics.topic_name(namespace, kind) for name, kind in types.items()}
+        self._depths = {name: _ACK_DEPTH if name == "VehicleCommandAck" else 1 for name in dds_topics.OUTPUTS}
+        self._subscriptions = {
+            name: node.create_subscription(types[name], self._topics[name], lambda _: None, best_effort(depth))
+            for name, depth in self._depths.items()
+        }
+        self._publishers = {
+            name: node.create_publisher(types[name], self._topics[name], best_effort(1)) for name in dds_topics.INPUTS
+        }
+
+    def poll(self, wall_s: float) -> None:
+        """Take the newest message of each topic."""
+        for name, subscription in self._subscriptions.items():
+            for _ in range(self._depths[name]):
+                if (message := _take(subscription)) is None:
+                    break
+                self._reader.read(name, message)
+
+    def send_setpoint(self, setpoint: Setpoint) -> None:
+        """Publish the control mode and the setpoint. PX4 replaces a timestamp of zero with its own time."""
+        self._publish("OffboardControlMode", position=setpoint.position_m is not None, velocity=True, acceleration=True)
+        self._publish(
+            "TrajectorySetpoint",
+            position=_NOT_CONTROLLED if setpoint.position_m is None else setpoint.position_m.astype(np.float32),
+            velocity=setpoint.velocity_mps.astype(np.float32),
+            acceleration=setpoint.accel_mps2.astype(np.float32),
+            jerk=_NOT_CONTROLLED,
+            yaw=math.nan,
+            yawspeed=math.nan,
+        )
+
+    def send_command(self, command: Command) -> None:
+        """Publish a command, addressed to the system id that the vehicle itself reports."""
+        self._publish(
+            "VehicleCommand",
+            command=command.number,
+            target_system=self._reader.system_id,
+            target_component=AUTOPILOT,
+            source_system=OWN_SYSTEM,
+            source_component=OWN_COMPONENT,
+            from_external=True,
+            **{f"param{k}": value for k, value in enumerate(command.parameters, 1)},
+        )
+
+    def explain_silence(self) -> str:
+        """The likely cause, from the ROS graph."""
+        if self.telemetry.mode and self.telemetry.fix:
+            return (
+                f"{self._topics['VehicleLocalPosition']} has fallen silent: PX4 or its agent has stopped or is paused"
+            )
+        missing = "VehicleLocalPosition" if self.telemetry.mode else "VehicleStatus"
+        published = [topic for topic, _ in self._node.get_topic_names_and_types() if self._node.count_publishers(topic)]
+        return dds_topics.explain_silence(self._topics[missing], published)
+
+    def close(self) -> None:
+        """Withdraw from the topics."""
+        for subscription in self._subscriptions.values():
+            self._node.destroy_subscription(subscription)
+        for publisher in self._publishers.values():
+            self._node.destroy_publisher(publisher)
+
+    def _publish(self, name: str, **values: Any) -> None:
+        self._publishers[name].publish(getattr(self._messages, name)(**values))
+
+
+def load_px4_msgs() -> ModuleType:
+    """The user's px4_msgs, which must have every message that the link uses."""
+    advice = (
+        "Build the branch that matches your PX4 (1.14 or later) in your workspace and source it, or use link:=mavlink"
+    )
+    try:
+        messages = importlib.import_module("px4_msgs.msg")
+    except ImportError as error:
+        raise MissingPackageError(f"link:=dds needs the ROS package px4_msgs ({error}). {advice}") from error
+    if absent := [name for name in (*dds_topics.OUTPUTS, *dds_topics.INPUTS) if not hasattr(messages, name)]:
+        raise MissingPackageError(f"the installed px4_msgs has no {absent[0]}. {advice}")
+    return messages
+
+
+def _take(subscription: Any) -> Any:
+    """What an executor would do for a subscription that is ready; None if no message waits."""
+    with subscription.handle:
+        taken = subscription.handle.take_message(subscription.msg_type, False)
+    return taken[0] if taken else None

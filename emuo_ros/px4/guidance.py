@@ -1,0 +1,119 @@
+"""Where a steered vehicle is heading, and the setpoints that take it there."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats
+from emuo_ros.model.params import Params
+from emuo_ros.px4.settings import Settings
+from emuo_ros.px4.smoothing import Smoother
+from emuo_ros.px4.vehicle import Vehicle
+from emuo_ros.px4.waypoint import Course, Waypoint
+
+_ARRIVED_M = 1.5
+_AT_REST_MPS = 0.7
+_SPARE_S = 30.0
+
+
+@dataclass
+class TrackingError:
+    """The horizontal distance between a vehicle and the planner's straight line, over all setpoints so far."""
+
+    samples: int = 0
+    total_m: float = 0.0
+    largest_m: float = 0.0
+
+    def add(self, error_m: float) -> None:
+        """Count one sample."""
+        self.samples += 1
+        self.total_m += error_m
+        self.largest_m = max(self.largest_m, error_m)
+
+
+class Guidance:
+    """Leads a vehicle through the corners of its departure, and from then on along the course of each command."""
+
+    def __init__(self, vehicle: Vehicle, params: Params, settings: Settings) -> None:
+        self.tracking = TrackingError()
+        self._vehicle, self._params, self._settings = vehicle, params, settings
+        # The planner changes its step by up to a·T² from slot to slot. Covering that within one slot takes 2a.
+        self._smoother = Smoother(params.max_speed_mps, 2 * params.max_accel_mps2, settings.climb_speed_mps)
+        self._corners_m: list[Floats] = []
+        self._course: Course | None = None
+        self._yield_mps: Floats = np.zeros(2)
+        self._due_s = math.inf
+
+    @property
+    def bound_for_m(self) -> Floats:
+        """Where (2,) the vehicle will come to rest if it is told nothing more."""
+        return self._course.at(1e12)[0] if self._course else self._corners_m[-1][:2]
+
+    def depart(self, station_m: Floats | None, now_s: float) -> None:
+        """Lay the way to altitude: over `station_m` (2,), or straight up or down."""
+        here_m, altitude_m = self._vehicle.position_m, self._params.altitude_m
+        self._course = None
+        self._corners_m = [np.append(here_m[:2] if station_m is None else station_m, altitude_m)]
+        if station_m is not None and math.dist(station_m, here_m[:2]) > _ARRIVED_M:
+            transit_m = here_m[2] + self._settings.transit_height_m
+            self._corners_m[:0] = [np.append(here_m[:2], transit_m), np.append(station_m, transit_m)]
+        self._smoother.restart(here_m, np.zeros(3))
+        self.restart_timer(now_s)
+
+    def restart_timer(self, now_s: float) -> None:
+        """Allow three times what the departure should take, from now."""
+        legs_m = np.abs(np.diff([self._vehicle.position_m, *self._corners_m], axis=0)).sum(axis=0)
+        needed_s = legs_m[:2].sum() / self._params.max_speed_mps + legs_m[2] / self._settings.climb_speed_mps
+        self._due_s = now_s + 3 * needed_s + _SPARE_S
+
+    def overdue(self, now_s: float) -> bool:
+        """Whether the departure is taking far too long."""
+        return now_s > self._due_s
+
+    def cut_short(self) -> None:
+        """Climb no further. A crossing is finished first, because it may lead over vehicles on the ground."""
+        if self._course is None:
+            crossing = len(self._corners_m) == 2
+            corner_m = self._corners_m[0]
+            self._corners_m = [corner_m if crossing else np.append(corner_m[:2], self._vehicle.position_m[2])]
+
+    def follow(self, waypoint: Waypoint, now_s: float) -> None:
+        """Take the course to `waypoint`."""
+        before_m = self._target(now_s)[0][:2]
+        self._course = Course(self._params, waypoint)
+        # A course begins at the vehicle, which trails its setpoint. To pull the setpoint back there would make the
+        # vehicle surge and slow in every slot, so its lead is given up evenly on the way.
+        left_s = max(waypoint.arrive_s - now_s, self._params.slot_s / 2)
+        self._yield_mps = (before_m - self._course.at(now_s)[0]) / left_s
+
+    def at_rest(self, now_s: float) -> bool:
+        """Whether the vehicle hovers at the end of its way."""
+        target_m, target_mps = self._target(now_s)
+        last = self._course is not None or len(self._corners_m) == 1
+        slow = max(math.hypot(*self._vehicle.velocity_mps), math.hypot(*target_mps)) < _AT_REST_MPS
+        return last and slow and math.dist(target_m, self._vehicle.position_m) < _ARRIVED_M
+
+    def stream(self, now_s: float, elapsed_s: float, moving: bool) -> None:
+        """Send the setpoint for `now_s`; unless `moving`, one that keeps the vehicle where it is."""
+        vehicle, smoother = self._vehicle, self._smoother
+        if not moving:
+            smoother.restart(vehicle.position_m, np.zeros(3))
+        else:
+            # The setpoint jumps with the estimate, so the vehicle feels nothing, and then glides back to the path.
+            smoother.position_m += vehicle.jump_m
+            if len(self._corners_m) > 1 and math.dist(self._corners_m[0], vehicle.position_m) < _ARRIVED_M:
+                del self._corners_m[0]
+            smoother.advance(*self._target(now_s), elapsed_s)
+        vehicle.stream(smoother.position_m, smoother.velocity_mps, smoother.accel_mps2)
+        if self._course and vehicle.located_s == now_s:
+            self.tracking.add(math.dist(self._course.at(now_s)[0], vehicle.position_m[:2]))
+
+    def _target(self, now_s: float) -> tuple[Floats, Floats]:
+        if self._course is None:
+            return self._corners_m[0], np.zeros(3)
+        position_m, velocity_mps = self._course.at(now_s)
+        if (left_s := self._course.waypoint.arrive_s - now_s) > 0:
+            position_m = position_m + self._yield_mps * left_s
+            velocity_mps = velocity_mps - self._yield_mps
+        return np.append(position_m, self._params.altitude_m), np.append(velocity_mps, 0.0)
