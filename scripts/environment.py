@@ -48,8 +48,9 @@ def prepend(variable: str, *folders: Path) -> None:
 
 def leave_outer_run() -> None:
     """Forget what an enclosing scripts/run set up, so that its wheels are not taken for a sourced ROS 2."""
+    builds = (f"{CACHE}/python-", f"{CACHE}/messages-")
     for variable in SEARCH_PATHS:
-        kept = [entry for entry in entries(variable) if not Path(entry).is_relative_to(CACHE)]
+        kept = [entry for entry in entries(variable) if not entry.startswith(builds)]
         if kept:
             os.environ[variable] = os.pathsep.join(kept)
         else:
@@ -131,8 +132,10 @@ def install_ros_wheels(venv: Path) -> None:
     python = venv / "bin/python"
     call(sys.executable, "-m", "venv", venv)
     call(python, "-m", "pip", "install", next(pin for pin in LOCK.read_text().splitlines() if pin.startswith("uv==")))
+    # Where Python may not cache its bytecode, every process would compile SciPy anew.
+    bytecode = ["--compile-bytecode"] if os.environ.get("PYTHONDONTWRITEBYTECODE") else []
     try:
-        call(venv / "bin/uv", "pip", "install", "--python", python, "--no-deps", "--requirement", LOCK)
+        call(venv / "bin/uv", "pip", "install", "--python", python, "--no-deps", "--requirement", LOCK, *bytecode)
     except SetupError:
         # uv does not read pip's configuration, which may hold the only way out of this network.
         call(python, "-m", "pip", "install", "--no-deps", "--requirement", LOCK)
