@@ -21,7 +21,7 @@ TOPICS = {
 }
 # Publishers keep this many slots, and in lockstep the simulator is never further ahead of the recorder.
 KEPT_SLOTS = 8
-_INBOX_DEPTH = 4 * MAX_UAVS
+INBOX_DEPTH = 4 * MAX_UAVS
 
 
 def lossless(depth: int) -> QoSProfile:
@@ -41,5 +41,5 @@ def advertise(node: Node, topic: str, per_slot: int = 1) -> Any:
 
 def subscribe(node: Node, topic: str, callback: Callable[[Any], object], *, reliable: bool = False) -> Any:
     """A subscription to one of `TOPICS`. A `reliable` one hears only publishers like those of `advertise`."""
-    qos = lossless(_INBOX_DEPTH) if reliable else best_effort(_INBOX_DEPTH)
+    qos = lossless(INBOX_DEPTH) if reliable else best_effort(INBOX_DEPTH)
     return node.create_subscription(TOPICS[topic], topic, callback, qos)
