@@ -50,7 +50,7 @@ def _on_circles_m(params: Params, uavs: int, slots: int) -> Floats:
 
 def _toward(slot: Slot, goal_m: Floats) -> Floats:
     """As the planner will fly them, so that links and powers are chosen for where the UAVs will truly be."""
-    step_m = slot.waypoints_toward(goal_m) - slot.position_m
+    step_m: Floats = slot.waypoints_toward(goal_m) - slot.position_m
     if slot.params.safety_filter:
         step_m = slot.corridors.nearest_safe(step_m)
     return slot.position_m + np.where(np.isnan(slot.homing_step_m), step_m, slot.homing_step_m)
