@@ -1,5 +1,6 @@
 """Settings and fixtures for the whole suite."""
 
+import importlib.util
 import os
 from pathlib import Path
 
@@ -17,6 +18,28 @@ settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
+
+# What rosdep does not install. scripts/run has them all, so there no test skips for one of these.
+OPTIONAL = ("clarabel", "cvxpy", "distributed", "mcap", "playwright", "plotly", "pymavlink", "rosbags", "threadpoolctl")
+
+
+def skip_if_package_absent(report, path):
+    """Turn a failure into a skip if it says, in this process or another, that an absent optional package is needed."""
+    if report.failed:
+        text = report.longreprtext + report.capstderr
+        for package in OPTIONAL:
+            if f"No module named '{package}'" in text.replace("\\'", "'") and not importlib.util.find_spec(package):
+                report.outcome, report.longrepr = "skipped", (str(path), 1, f"needs the Python package {package}")
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report(collector):
+    skip_if_package_absent((yield).get_result(), collector.path)
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_makereport(item):
+    skip_if_package_absent((yield).get_result(), item.path)
 
 
 @pytest.fixture(scope="session")
