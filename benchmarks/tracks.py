@@ -6,7 +6,6 @@ in a new process. Time is processor time, and memory is the growth of the peak r
 
 import argparse
 import multiprocessing
-import resource
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -59,11 +58,16 @@ def parse_with_gpxpy(path: Path) -> None:
     gpxpy.parse(path.read_text())
 
 
+def peak_mib() -> float:
+    """Linux's count for this process alone: that of getrusage starts at the parent's peak."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
 def cost(work: Callable[[Path], None], path: Path) -> tuple[float, float]:
     """Seconds and MiB."""
-    start_s, start_kib = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    start_s, start_mib = time.process_time(), peak_mib()
     work(path)
-    return time.process_time() - start_s, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - start_kib) / 1024
+    return time.process_time() - start_s, peak_mib() - start_mib
 
 
 def cost_alone(work: Callable[[Path], None], path: Path) -> tuple[float, float]:

@@ -11,13 +11,12 @@ from typing import NamedTuple
 from emuo_ros.model.errors import InputError
 from emuo_ros.simulation.tracks.fixes import error_at, listed, quoted
 from emuo_ros.simulation.tracks.header import Heading, missing_roles, recognise, simplified
-from emuo_ros.simulation.tracks.limits import MAX_COLUMNS
+from emuo_ros.simulation.tracks.limits import MAX_COLUMNS, MAX_LINE_LENGTH
 from emuo_ros.simulation.tracks.numbers import is_number
 
 WHITESPACE = " "
 _SEPARATORS = (",", ";", "\t", "|", WHITESPACE)
 _HEADER_WITHIN_LINES = 100
-_LONGEST_HEADER = 100 * MAX_COLUMNS
 _EXPECTED = "A header such as time,id,x,y or time,id,latitude,longitude must name the columns."
 
 
@@ -56,7 +55,8 @@ class _Candidate(NamedTuple):
 
 
 def find_layout(path: Path, text: str, notes: list[str]) -> Layout:
-    top = [line[:_LONGEST_HEADER] for line in islice(lines_of(text), _HEADER_WITHIN_LINES)]
+    _refuse_long_lines(path, text)
+    top = list(islice(lines_of(text), _HEADER_WITHIN_LINES))
     candidates = [
         _Candidate(number, line.startswith(("#", "%")), separator, names, recognise(names))
         for number, line in _until_data(top)
@@ -74,6 +74,16 @@ def find_layout(path: Path, text: str, notes: list[str]) -> Layout:
             f"only {listed([quoted(name) for name in header.names], 10)}. {_EXPECTED}",
         )
     return _headerless(path, top)
+
+
+def _refuse_long_lines(path: Path, text: str) -> None:
+    start = 0
+    while len(text) - start > MAX_LINE_LENGTH:
+        end = text.rfind("\n", start, start + MAX_LINE_LENGTH + 1)
+        if end < 0:
+            line = text.count("\n", 0, start) + 1
+            raise error_at(path, line, f"the line is longer than the limit of {MAX_LINE_LENGTH:,} characters.")
+        start = end + 1
 
 
 def _below_header(path: Path, top: list[str], header: _Candidate, notes: list[str]) -> Layout:

@@ -4,6 +4,7 @@ MAX_BYTES = 512 * 2**20
 MAX_FIXES = 10_000_000
 MAX_PEOPLE = 100_000
 MAX_COLUMNS = 1000
+MAX_LINE_LENGTH = 100_000
 MAX_ID_LENGTH = 200
 MAX_AREA_M = 100_000.0
 # With MAX_PEOPLE, this keeps the search keys of `Tracks` within 64 bits.

@@ -99,7 +99,7 @@ def _refuse_degrees_as_metres(fixes: Fixes) -> None:
         return
     point = fixes.point[suspects]
     middle = np.median(point, axis=0)
-    huddled = np.mean(np.abs(point - middle).max(axis=1) < 0.5) > 0.75
+    huddled = np.mean(np.abs(point - middle).max(axis=1) < 0.5) > 0.9
     fine = np.abs(point - point.round(2)).max() > 1e-9
     if huddled and fine and np.abs(middle).min() <= 90 and np.abs(middle).max() <= 360:
         raise fixes.error(

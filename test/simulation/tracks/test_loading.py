@@ -79,6 +79,12 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
         load_tracks([tmp_path / "big.csv"])
 
 
+def test_oversized_lines_and_cells(refusal):
+    assert "line 3: the line is longer than the limit" in refusal(table(0) + "," * 100_001)
+    assert "line 1: the table has more than 1000 columns" in refusal("time,x,y" + ",z" * 1000 + "\n0,1,1\n")
+    assert "is longer than 200 characters" in refusal(table(0).replace(",a,", f",{'a' * 201},"))
+
+
 def test_too_many_people(refusal):
     text = "time,id,x,y\n" + "".join(f"0,{person},1,1\n" for person in range(100_001))
     assert "line 100002: id '100000' is one more than the limit of 100,000 people" in refusal(text)
