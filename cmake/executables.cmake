@@ -1,5 +1,6 @@
-# emuo_executable(NAME MODULE DESTINATION...) installs a program that calls MODULE's main().
-function(emuo_executable name module)
+# Install a program NAME that calls MODULE's main(), into each of the folders that follow.
+# It exits with INTERRUPTED_STATUS on a Ctrl-C that comes before main() can handle it.
+function(emuo_executable name module interrupted_status)
   # The interpreter of the build, so that nodes built inside a virtual environment see it.
   set(interpreter "${Python3_EXECUTABLE}")
   if(interpreter MATCHES " ")  # A shebang cannot hold a space.
