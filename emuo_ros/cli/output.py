@@ -1,10 +1,14 @@
-"""What a run prints: notes, progress, and the table of results."""
+"""What a run prints: notes, progress, the table of results, and where its report is."""
 
 import importlib.util
+import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
+
+from emuo_ros.model.errors import InputError, MissingPackageError
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -44,6 +48,37 @@ def print_results(figures: dict[str, Any]) -> None:
     for label, value, style in rows:
         if value is not None:
             print(f"{label:<19}{style.format(value)}")
+
+
+def finish_run(folder: Path, *, report: bool = True) -> None:
+    """Print the results of the run in `folder`, as far as it went, and write its report.
+
+    The run's own files are complete by now, so a report that cannot be written is only a note.
+    """
+    if not (folder / "trace.jsonl").is_file():
+        return
+    with suppress(OSError, ValueError):  # a run that was killed has no summary, and the report needs none
+        print_results(json.loads((folder / "summary.json").read_bytes()))
+    print(f"{'written to':<19}{folder}", flush=True)
+    if not report:
+        return
+    from emuo_ros.analysis.report import write_report
+
+    try:
+        page = write_report(folder)
+    except (MissingPackageError, InputError, OSError) as error:
+        print_notes([f"no report was written (`emuo report` makes one later): {error}"])
+    else:
+        print(f"{'report':<19}{page}")
+
+
+@contextmanager
+def finishing(folder: Path, *, report: bool = True) -> Iterator[None]:
+    """`finish_run` after the block, also when Ctrl-C or an error ends it."""
+    try:
+        yield
+    finally:
+        finish_run(folder, report=report)
 
 
 def _counts(counts: dict[str, int]) -> str:

@@ -28,6 +28,12 @@ _THEME = {
 }
 
 
+def require_libraries() -> None:
+    """Say which is missing of the packages that a page with charts needs."""
+    for module in ("jinja2", "plotly"):
+        require(module, "The report")
+
+
 def write_page(
     out: Path,
     title: str,
