@@ -96,15 +96,14 @@ class DdsLink:
 
 def load_px4_msgs() -> ModuleType:
     """The user's px4_msgs, which must have every message that the link uses."""
-    advice = (
-        "Build the branch that matches your PX4 (1.14 or later) in your workspace and source it, or use link:=mavlink"
-    )
     try:
         messages = importlib.import_module("px4_msgs.msg")
     except ImportError as error:
-        raise MissingPackageError(f"link:=dds needs the ROS package px4_msgs ({error}). {advice}") from error
+        raise MissingPackageError(
+            f"link:=dds needs the ROS package px4_msgs ({error}). {dds_topics.INSTALL_ADVICE}"
+        ) from error
     if absent := [name for name in (*dds_topics.OUTPUTS, *dds_topics.INPUTS) if not hasattr(messages, name)]:
-        raise MissingPackageError(f"the installed px4_msgs has no {absent[0]}. {advice}")
+        raise MissingPackageError(f"the installed px4_msgs has no {absent[0]}. {dds_topics.INSTALL_ADVICE}")
     return messages
 
 

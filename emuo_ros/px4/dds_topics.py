@@ -16,6 +16,7 @@ ESSENTIAL = ("VehicleStatus", "VehicleLocalPosition")
 # In the order in which to read them. PX4 1.14 and 1.15 publish only some of the optional ones.
 OUTPUTS = ("TimesyncStatus", *ESSENTIAL, "VehicleCommandAck", "FailsafeFlags", "BatteryStatus")
 INPUTS = ("OffboardControlMode", "TrajectorySetpoint", "VehicleCommand")
+INSTALL_ADVICE = "Build and source the branch that matches your PX4 (1.14 or later), or use link:=mavlink"
 
 _ARMED = 2
 _DDS_TIMESYNC = 2

@@ -59,6 +59,17 @@ class Flight:
         self._land_on_arrival = False
         self._request: Request | None = None
 
+    @property
+    def summary(self) -> str:
+        """The phase and the reason for it."""
+        return self.phase.value + (f": {self.reason}" if self.reason else "")
+
+    @property
+    def can_resume(self) -> bool:
+        """Whether a released vehicle has been handed back, which a pilot does by leaving it in Hold."""
+        telemetry = self.vehicle.link.telemetry
+        return self.phase is Phase.RELEASED and self.vehicle.located and telemetry.armed and telemetry.mode == HOLD
+
     def start(self, station_m: Floats | None = None) -> None:
         """Take off and climb over `station_m` (2,). Without one, take over a vehicle that hovers."""
         self.guidance.depart(station_m, self._now_s)
@@ -195,10 +206,4 @@ class Flight:
             self.vehicle.end_stream()
         if phase in (Phase.RELEASED, Phase.REFUSED):
             self.swapping = False
-        self._log(level, f"{self.vehicle.name} {phase.value}" + (f": {reason}" if reason else ""))
-
-    @property
-    def can_resume(self) -> bool:
-        """Whether a released vehicle has been handed back, which a pilot does by leaving it in Hold."""
-        telemetry = self.vehicle.link.telemetry
-        return self.phase is Phase.RELEASED and self.vehicle.located and telemetry.armed and telemetry.mode == HOLD
+        self._log(level, f"{self.vehicle.name} {self.summary}")

@@ -1,7 +1,8 @@
 """Where a steered vehicle is heading, and the setpoints that take it there."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.px4.settings import Settings
 from emuo_ros.px4.smoothing import Smoother
 from emuo_ros.px4.vehicle import Vehicle
-from emuo_ros.px4.waypoint import Course, Waypoint
+from emuo_ros.px4.waypoint import COAST_S, Course, Waypoint
 
 _ARRIVED_M = 1.5
 _AT_REST_MPS = 0.7
@@ -24,6 +25,17 @@ class TrackingError:
     samples: int = 0
     total_m: float = 0.0
     largest_m: float = 0.0
+
+    @classmethod
+    def of_all(cls, parts: Iterable["TrackingError"]) -> "TrackingError":
+        """Several vehicles' errors taken together."""
+        samples, totals_m, largest_m = zip(*map(astuple, parts), strict=True)
+        return cls(sum(samples), sum(totals_m), max(largest_m))
+
+    @property
+    def mean_m(self) -> float:
+        """The mean; zero without samples."""
+        return self.total_m / max(self.samples, 1)
 
     def add(self, error_m: float) -> None:
         """Count one sample."""
@@ -113,7 +125,7 @@ class Guidance:
         if self._course is None:
             return self._corners_m[0], np.zeros(3)
         position_m, velocity_mps = self._course.at(now_s)
-        if (left_s := self._course.waypoint.arrive_s - now_s) > 0:
+        if (left_s := self._course.waypoint.arrive_s - now_s) > -COAST_S:
             position_m = position_m + self._yield_mps * left_s
             velocity_mps = velocity_mps - self._yield_mps
         return np.append(position_m, self._params.altitude_m), np.append(velocity_mps, 0.0)

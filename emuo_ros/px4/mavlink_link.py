@@ -42,7 +42,9 @@ class MavlinkLink:
     Until then it calls `peer`, if there is one.
     """
 
-    def __init__(self, listen: Address, system_id: int, peer: Address | None = None, ground_station: bool = True):
+    def __init__(
+        self, listen: Address, system_id: int, peer: Address | None = None, ground_station: bool = True
+    ) -> None:
         self.telemetry = Telemetry()
         self._dialect = dialect = require("pymavlink.dialects.v20.common", "link:=mavlink")
         self._mav = dialect.MAVLink(self, OWN_SYSTEM, OWN_COMPONENT)

@@ -25,6 +25,7 @@ _PX4_PARAMETERS = {
 }
 # Gazebo's airframe will not arm without a ground station, and PX4_PARAM_* is read too early to change that.
 _START_SCRIPT = ". etc/init.d-posix/rcS\nparam set NAV_DLL_ACT 0\n"
+_WITH_PARENT = ("setpriv", "--pdeathsig", "INT")  # so that a bridge that is killed leaves no PX4 behind
 _STOP_TIMEOUT_S = 2.0
 
 
@@ -84,6 +85,11 @@ class Sitl:
             command = [str(build / "bin" / "px4"), "-d", "-i", str(k), "-s", "../start.sh", str(build / "etc")]
             self._spawn(f"uav{k + 1}", command, instance_environment(settings, k, count))
 
+    @property
+    def running(self) -> bool:
+        """Whether any vehicle's process is left."""
+        return any(process.poll() is None for name, process in self.processes.items() if name != "agent")
+
     def news(self) -> list[str]:
         """A sentence for each process that has ended since the last call."""
         ended = [name for name, process in self.processes.items() if process.poll() is not None]
@@ -92,7 +98,7 @@ class Sitl:
         return sentences
 
     def close(self) -> None:
-        """End every process that was started here, and their children."""
+        """End every process that was started here, and their children. The logs stay if one ended by itself."""
         for how in (signal.SIGINT, signal.SIGKILL):
             for process in self.processes.values():
                 with contextlib.suppress(ProcessLookupError):
@@ -101,13 +107,15 @@ class Sitl:
             for process in self.processes.values():
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(max(deadline_s - time.monotonic(), 0))
+        if not self._reported:
+            shutil.rmtree(self.folder, ignore_errors=True)
 
     def _spawn(self, name: str, command: list[str], variables: dict[str, str]) -> None:
         (self.folder / name).mkdir()
         with (self.folder / name / "px4.log").open("wb") as log:
             # In a session of its own, PX4 outlives a Ctrl-C for as long as the bridge needs to take leave of it.
             self.processes[name] = subprocess.Popen(
-                command,
+                [*_WITH_PARENT, *command] if shutil.which(_WITH_PARENT[0]) else command,
                 cwd=self.folder / name,
                 env=variables | dict(os.environ),
                 stdin=subprocess.DEVNULL,

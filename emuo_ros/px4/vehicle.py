@@ -77,7 +77,8 @@ class Vehicle:
 
     def stream(self, position_m: Floats, velocity_mps: Floats, accel_mps2: Floats) -> None:
         """Send a setpoint that is given in the map."""
-        assert self._fix and self._polled and self._map_origin, "only a located vehicle is flown"
+        if not (self._fix and self._polled and self._map_origin):
+            raise RuntimeError(f"{self.name} is not on the map")
         local_m = map_to_local(position_m, self._fix.origin, self._map_origin) if self._fix.origin else None
         self.link.send_setpoint(Setpoint(local_m, swap_enu_ned(velocity_mps), swap_enu_ned(accel_mps2)))
         self._streamed = self._wall_s, self._polled.time_s

@@ -10,7 +10,7 @@ from emuo_ros.model.geometry import length, nearest_on_segment
 from emuo_ros.model.motion import braking_step
 from emuo_ros.model.params import Params
 
-_COAST_S = 0.3  # the next command comes a little after its slot begins; braking for that long would shake the vehicle
+COAST_S = 0.3  # the next command comes a little after its slot begins; braking for that long would shake the vehicle
 _LEAST_SLACK_M = 2.0
 _ROUNDING_M = 0.01
 
@@ -68,5 +68,5 @@ class Course:
         """The position and the velocity (2,) to have at `time_s`."""
         late_s = time_s - self.waypoint.arrive_s
         slots = max(late_s / self._slot_s + 1, 0.0)
-        step = 0 if late_s < _COAST_S else min(int(slots), len(self._steps_m) - 1)
+        step = 0 if late_s < COAST_S else min(int(slots), len(self._steps_m) - 1)
         return self._corners_m[step] + (slots - step) * self._steps_m[step], self._steps_m[step] / self._slot_s

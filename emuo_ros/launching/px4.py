@@ -1,0 +1,96 @@
+"""A run with PX4 vehicles: for `emuo px4` and px4.launch.py alike."""
+
+import importlib.util
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from emuo_ros.launching.arguments import SIM_ARGUMENTS, Argument, scenario_and_options
+from emuo_ros.launching.options import RunOptions
+from emuo_ros.launching.swarm import Program, Swarm
+from emuo_ros.launching.swarms import sim_swarm
+from emuo_ros.model.config import compose_yaml, read_config
+from emuo_ros.model.errors import InputError, MissingPackageError
+from emuo_ros.model.params import check_name
+from emuo_ros.px4 import dds_topics, mavlink_link, sitl
+from emuo_ros.px4.settings import SETTINGS, TRACKING_MARGIN_M, Settings, check_flyable
+from emuo_ros.scenario import Scenario
+
+PRESET = "field"
+# A launch ends with its bridge, so that one setting is not the user's.
+BRIDGE_ARGUMENTS = {
+    name: Argument("", f"{each.meaning}. Empty: from the config, or {str(each.default).lower() or 'none'}")
+    for name, each in SETTINGS.items()
+    if name != "exit_when_landed"
+}
+PX4_ARGUMENTS = {
+    **SIM_ARGUMENTS,
+    "preset": SIM_ARGUMENTS["preset"]._replace(default=PRESET),
+    "speed": Argument("", "Leave it empty: the vehicles' clock sets the pace"),
+    "tracking_margin_m": Argument("", f"How far a vehicle may lag. Empty: from the config, or {TRACKING_MARGIN_M:g}"),
+    **BRIDGE_ARGUMENTS,
+}
+
+
+def px4_swarm(scenario: Scenario, options: RunOptions, config: str | None, chosen: Mapping[str, Any]) -> Swarm:
+    """The bridge, the planner and the simulator. Of the bridge's settings, `chosen` win over the `config` file's."""
+    settings = Settings.among(_bridge_section(config) | dict(chosen) | {"exit_when_landed": True})
+    if options.speed:
+        raise InputError("speed has no effect on PX4: the vehicles' clock sets the pace")
+    _check_before_the_folder_is_touched(scenario, settings)
+    bridge = Program("px4_bridge", asdict(settings) | {"use_sim_time": False}, ends_run=True)
+    return sim_swarm(scenario, options, external=True).adding(bridge)
+
+
+def swarm_from_arguments(values: Mapping[str, str]) -> Swarm:
+    """What the arguments of px4.launch.py describe."""
+    given = {name: value for name, value in values.items() if value}
+    scenario, options = scenario_and_options({"preset": PRESET} | default_margin(given.get("config")) | given)
+    return px4_swarm(scenario, options, given.get("config"), given)
+
+
+def default_margin(config: str | None) -> dict[str, str]:
+    """The measured tracking margin as a setting, unless the `config` file has its own."""
+    own = config and "tracking_margin_m" in read_config(Path(config).expanduser())
+    return {} if own else {"tracking_margin_m": str(TRACKING_MARGIN_M)}
+
+
+def _bridge_section(config: str | None) -> dict[str, Any]:
+    """The settings under `px4_bridge: ros__parameters:`, which the other readers of the file pass over."""
+    nodes = _entries(compose_yaml(Path(config).expanduser()) if config else None)
+    ours = [dict(_entries(node)) for name, node in nodes if name.rpartition("/")[2] == "px4_bridge"]
+    entries = [entry for section in ours for entry in _entries(section.get("ros__parameters"))]
+    return {name: _setting(f"{config}, line {node.start_mark.line + 1}", name, node) for name, node in entries}
+
+
+def _setting(place: str, name: str, node: yaml.Node) -> Any:
+    try:
+        if name not in SETTINGS:
+            check_name(name, tuple(SETTINGS))
+            raise InputError(f"{name} is shared by all nodes, so it belongs under /**, not px4_bridge")
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        if not all(isinstance(item, yaml.ScalarNode) for item in items):
+            raise InputError(f"{name} must be a value or a list of values")
+        return SETTINGS[name].check(name, ",".join(item.value for item in items))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _entries(node: yaml.Node | None) -> list[tuple[str, yaml.Node]]:
+    return [(str(key.value), value) for key, value in node.value] if isinstance(node, yaml.MappingNode) else []
+
+
+def _check_before_the_folder_is_touched(scenario: Scenario, settings: Settings) -> None:
+    check_flyable(scenario.params)
+    if settings.px4_dir:
+        sitl.check_programs(settings)
+    if settings.link == "mavlink":
+        for link in mavlink_link.open_links(settings, scenario.params.uavs):
+            link.close()
+    else:
+        dds_topics.namespaces(settings, scenario.params.uavs)
+        if not importlib.util.find_spec("px4_msgs"):
+            raise MissingPackageError(f"link:=dds needs the ROS package px4_msgs. {dds_topics.INSTALL_ADVICE}")
