@@ -2,8 +2,8 @@
 
 import argparse
 
-from emuo_ros.cli import output
 from emuo_ros.cli.options import add_output_arguments, add_scenario_arguments, scenario_from
+from emuo_ros.cli.output import finishing, print_notes, progress_bar
 from emuo_ros.launching.options import RunOptions
 from emuo_ros.launching.processes import run_processes
 from emuo_ros.launching.swarm import Swarm
@@ -61,6 +61,6 @@ def fly(swarm: Swarm, *, report: bool, log_level: str = "") -> int:
         read_bytes += len(chunk)
         return chunk.count(b"\n")
 
-    output.print_notes(swarm.notes)
-    with output.finishing(swarm.folder, report=report), output.progress_bar(swarm.params.slots) as advance:
+    print_notes(swarm.notes)
+    with finishing(swarm.folder, report=report), progress_bar(swarm.params.slots) as advance:
         return run_processes(swarm, log_level=log_level, on_poll=lambda: advance(new_slots()))

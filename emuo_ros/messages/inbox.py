@@ -12,7 +12,7 @@ from emuo_ros.model.links import Links
 from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import MAX_UAVS, Params
 
-_REPORTED_SLOTS = 4
+_REPORTED_SLOTS = 16  # more than a publisher keeps for a planner that starts late
 
 
 class Inbox:

@@ -109,10 +109,11 @@ def read_links(message: Any) -> Links:
 
 def read_status(message: Any) -> PlanStatus:
     """A PlanStatus."""
-    values = {field.name: getattr(message, field.name) for field in fields(PlanStatus)}
+    values: dict[str, Any] = {field.name: getattr(message, field.name) for field in fields(PlanStatus)}
     if message.fallback not in list(Fallback):
         raise BadMessageError("out_of_range", f"there is no fallback {message.fallback}")
-    return PlanStatus(**values | {"fallback": Fallback(message.fallback)})
+    values["fallback"] = Fallback(message.fallback)
+    return PlanStatus(**values)
 
 
 def read_plan(message: Any) -> Plan:

@@ -130,7 +130,9 @@ class SubscriberRoster:
         """Those who are present, in id order."""
         self.forget(time_ns)
         table = np.array([seen.row for seen in self._newest.values()], float).reshape(-1, 2 + len(_COLUMNS))
-        columns = {name: table[:, 2 + k].astype(kind) for k, (name, kind) in enumerate(_COLUMNS.items())}
+        columns: dict[str, Any] = {
+            name: table[:, 2 + k].astype(kind) for k, (name, kind) in enumerate(_COLUMNS.items())
+        }
         return Subscribers(tuple(self._newest), table[:, :2].copy(), **columns).in_id_order()
 
     def forget(self, time_ns: int) -> None:

@@ -1,0 +1,81 @@
+"""The launch files, under the real launch system. test_emuo_sim.py checks the same runs without it."""
+
+import json
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+
+launch_pytest = pytest.importorskip("launch_pytest", reason="launch and launch_pytest are not among the ROS 2 wheels")
+
+from launch import LaunchDescription  # noqa: E402
+from launch.actions import GroupAction, IncludeLaunchDescription  # noqa: E402
+from launch.launch_description_sources import AnyLaunchDescriptionSource  # noqa: E402
+
+from emuo_ros import loop  # noqa: E402
+from emuo_ros.analysis.trace import read_trace  # noqa: E402
+from emuo_ros.scenario import load_scenario  # noqa: E402
+
+SIM = Path(__file__).parents[2] / "launch/sim.launch.py"
+SLOTS = {"north": 4, "south": 25}
+
+
+@launch_pytest.fixture
+def two_swarms(domain, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**:\n  ros__parameters:\n    slots: 500\n    slot_s: 1\n    uavs: 3\n")
+    shared = {"preset": "field", "config": str(tmp_path / "mine.yaml"), "seed": "5", "report": "false"}
+    includes = [
+        IncludeLaunchDescription(
+            AnyLaunchDescriptionSource(str(SIM)),
+            launch_arguments=(shared | {"namespace": name, "slots": str(slots), "out": str(tmp_path / name)}).items(),
+        )
+        for name, slots in SLOTS.items()
+    ]
+    return LaunchDescription([*(GroupAction([each]) for each in includes), launch_pytest.actions.ReadyToTest()])
+
+
+@pytest.mark.launch(fixture=two_swarms)
+def test_two_included_swarms_each_run_to_their_own_end(spawn, tmp_path):
+    spawn.until(lambda: all((tmp_path / name / "summary.json").exists() for name in SLOTS))
+    yield
+    for name, slots in SLOTS.items():
+        expected = loop.run(load_scenario("field", tmp_path / "mine.yaml", {"seed": 5, "slots": slots}))
+        summary = json.loads((tmp_path / name / "summary.json").read_text())
+        assert (summary["slots"], summary["energy_efficiency"]) == (slots, expected["energy_efficiency"])
+
+
+@pytest.fixture
+def ros2_launch(spawn):
+    if not shutil.which("ros2"):
+        pytest.skip("the ros2 command is not installed")
+    return lambda *arguments: spawn("ros2", "launch", "emuo_ros", *arguments)
+
+
+def test_sim_ends_by_itself_with_status_0_and_a_report(ros2_launch, tmp_path):
+    launch = ros2_launch("sim.launch.py", "slots:=5", "area_m:=400")
+    assert launch.wait() == 0
+    (folder,) = (tmp_path / "runs").iterdir()
+    assert {path.name for path in folder.iterdir()} == {"trace.jsonl", "summary.json", "report.html"}
+    assert read_trace(folder)[0]["params"]["area_m"] == 400
+    assert "ERROR" not in launch.output
+
+
+@pytest.mark.parametrize(
+    ("argument", "message"), [("uavs:=900", "uavs is 900, but only"), ("polcy:=paper", "the nearest is policy")]
+)
+def test_a_bad_argument_starts_nothing(ros2_launch, tmp_path, argument, message):
+    launch = ros2_launch("sim.launch.py", argument)
+    assert launch.wait() == 2
+    assert launch.output.count(message) == 1
+    assert "process started" not in launch.output
+    assert not (tmp_path / "runs").exists()
+
+
+def test_the_planner_alone_joins_a_simulator_and_stops_quietly(ros2_launch, spawn, tmp_path):
+    launch = ros2_launch("planner.launch.py", "namespace:=west", "use_sim_time:=true", "clock:=/west/clock")
+    remaps = ("-r", "__ns:=/west", "-r", "/clock:=/west/clock")
+    assert spawn.node("simulator", *remaps, speed=4, slots=3, out="out").wait() == 0
+    assert "planner" in next(read_trace(tmp_path / "out")[1])
+    assert launch.stop(signal.SIGINT) == 0
+    assert "ERROR" not in launch.output
