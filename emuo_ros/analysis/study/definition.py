@@ -1,6 +1,7 @@
 """A study's design as users write it, in flags or in a YAML file."""
 
 import difflib
+import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -104,9 +105,9 @@ def _field(name: str, node: yaml.Node, folder: Path) -> Any:
         "sizes": lambda: parse_sizes(_texts(node)),
         "vary": lambda: _read_mapping(node, lambda name, values: _varied(name, list(map(_value, _items(values))))),
         "preset": lambda: _preset(_text(node)),
-        "config": lambda: folder / Path(_text(node)).expanduser(),
+        "config": lambda: _path(folder, _text(node)),
         "set": lambda: _read_mapping(node, lambda name, value: checked(name, _value(value))),
-        "tracks": lambda: tuple(folder / Path(text).expanduser() for text in _texts(node)),
+        "tracks": lambda: tuple(_path(folder, text) for text in _texts(node)),
     }
     if name not in readers:
         (nearest,) = difflib.get_close_matches(name.lower(), _KEYS, n=1, cutoff=0)
@@ -123,6 +124,12 @@ def _check_version(version: str) -> None:
 def _preset(name: str) -> str:
     read_preset(name)
     return name
+
+
+def _path(folder: Path, text: str) -> Path:
+    if not text.strip() or "\0" in text:
+        raise InputError("a path is missing here")
+    return folder / os.path.expanduser(text)  # noqa: PTH111 (pathlib's raises on a name like ~draft)
 
 
 def _varied(name: str, values: Sequence[Any]) -> tuple[Any, ...]:

@@ -30,7 +30,7 @@ class StudyFolder:
     """Results are named by their keys and never removed, so one folder can serve a design as it grows or changes."""
 
     def __init__(self, path: str | Path) -> None:
-        self.path = Path(path).expanduser()
+        self.path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on a name like ~draft)
 
     def begin(self, design: "Design", runs: Sequence["Run"]) -> None:
         """Make the folder, or take up the study in it, and list `runs` as its runs."""

@@ -55,5 +55,5 @@ def _along(results: Results, points: list[Point], factor: str) -> list[Sweep]:
     lines = defaultdict(list)
     for point in points:
         lines[point[:index] + point[index + 1 :]].append(point)
-    longest = max(map(len, lines.values()))
-    return [Sweep(factor, sorted(line)) for line in lines.values() if len(line) > max(1, longest / 2)]
+    ranked = sorted(lines.values(), key=len, reverse=True)
+    return [Sweep(factor, sorted(line)) for line in ranked if len(line) > max(1, len(ranked[0]) / 2)]
