@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from emuo_ros.analysis.summary import summarise
+from emuo_ros.analysis.trace import read_trace
 from emuo_ros.model.errors import InputError, MissingPackageError
 
 
@@ -57,8 +59,8 @@ def finish_run(folder: Path, *, report: bool = True) -> None:
     """
     if not (folder / "trace.jsonl").is_file():
         return
-    with suppress(OSError, ValueError):  # a run that was killed has no summary, and the report needs none
-        print_results(json.loads((folder / "summary.json").read_bytes()))
+    with suppress(InputError):  # the report's note will say what is wrong with the trace
+        print_results(_figures(folder))
     print(f"{'written to':<19}{folder}", flush=True)
     if not report:
         return
@@ -79,6 +81,13 @@ def finishing(folder: Path, *, report: bool = True) -> Iterator[None]:
         yield
     finally:
         finish_run(folder, report=report)
+
+
+def _figures(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / "summary.json").read_bytes()))
+    except (OSError, ValueError):  # the run was killed before it could sum up
+        return summarise(*read_trace(folder))
 
 
 def _counts(counts: dict[str, int]) -> str:

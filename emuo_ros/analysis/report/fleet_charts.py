@@ -13,13 +13,13 @@ def power_charts(history: History, charts: TimeCharts) -> list[Chart]:
     """Radios, and rotors and batteries where the trace has them."""
     params, series = history.params, history.series
     radio = [
-        *charts.spread("UAVs", "radio_w", palette.BLUE),
+        *charts.spread("radio_w", palette.BLUE),
         charts.limit("Peak limit", params.max_total_power_w),
         charts.limit("Mean limit", params.mean_total_power_w, "dot"),
     ]
     found = [charts.chart("Radio power", "Power of a UAV (W)", radio, "Transmit power and the circuits' together.")]
     if series.has("rotor_power_w.mean"):
-        rotors = charts.spread("UAVs", "rotor_power_w", palette.GREEN)
+        rotors = charts.spread("rotor_power_w", palette.GREEN)
         found.append(charts.chart("Rotor power", "Power of a UAV (W)", rotors))
     if series.has("battery_fraction.mean"):
         swaps = _events("Swap begins", charts, series.merged("swaps", "max") > 0, np.zeros(len(charts.times)))
@@ -50,7 +50,7 @@ def queue_charts(history: History, charts: TimeCharts) -> list[Chart]:
 def flight_charts(history: History, charts: TimeCharts) -> list[Chart]:
     """Separation, if there were two UAVs to keep apart, and speed."""
     params = history.params
-    speeds = [*charts.spread("UAVs", "speed_mps", palette.GREEN), charts.limit("Limit", params.max_speed_mps)]
+    speeds = [*charts.spread("speed_mps", palette.GREEN), charts.limit("Limit", params.max_speed_mps)]
     speed = charts.chart("Speed", "Speed (m/s)", speeds)
     if not history.series.has("approach_m"):
         return [speed]
@@ -77,7 +77,7 @@ def _batteries(history: History, charts: TimeCharts) -> list[Trace]:
     snapshots = history.frames.snapshots
     ids = tuple(dict.fromkeys(name for snapshot in snapshots for name in snapshot.uavs.ids))
     if len(ids) > len(palette.SERIES) or history.frames.stride > 1:
-        return charts.spread("UAVs", "battery_fraction", palette.BLUE, 100)
+        return charts.spread("battery_fraction", palette.BLUE, 100)
     charge = np.array([carry_over(s.uavs["battery_fraction"], find(ids, s.uavs.ids), np.nan) for s in snapshots])
     times = history.series["time_s"] / charts.unit_s
     return [

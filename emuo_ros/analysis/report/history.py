@@ -13,6 +13,7 @@ from emuo_ros.analysis.report.snapshot import Service, Snapshot, next_snapshot, 
 from emuo_ros.analysis.summary import Summary
 from emuo_ros.analysis.trace import Row
 from emuo_ros.model.arrays import Floats, Ids
+from emuo_ros.model.errors import InputError
 from emuo_ros.model.params import Params
 
 _BACKLOGS = ("rate_backlog", "utility_backlog", "power_backlog_mw")
@@ -34,7 +35,7 @@ class History:
         self.demand_bps: dict[str, float] = {}  # each subscriber's last
         self._crowd: tuple[Ids, bytes] = ((), b"")
         for row in rows:
-            self._add(row)
+            self._add_checked(row)
         self.figures = self.summary.figures()
 
     @property
@@ -46,6 +47,12 @@ class History:
     def broken(self) -> dict[str, int]:
         """How often each limit was broken."""
         return self.summary.limits.broken(LIMITS + AIRSPACE_LIMITS)
+
+    def _add_checked(self, row: Row) -> None:
+        try:
+            self._add(row)
+        except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
+            raise InputError(f"slot {row['slot']} of the trace has a value of the wrong kind: {error}") from error
 
     def _add(self, row: Row) -> None:
         self.summary.add(row)
@@ -88,7 +95,7 @@ class History:
 def _fleet_values(now: Snapshot, params: Params) -> dict[str, float]:
     uavs = now.uavs
     return {
-        "flown_m": uavs["speed_mps"].sum() * params.slot_s,
+        "flown_m": uavs["step_m"].sum(),
         "swaps": uavs["begins_swap"].sum(),
         **_spread("radio_w", uavs["tx_power_w"] + params.circuit_power_w),
         **{

@@ -102,7 +102,7 @@ def _radio(params: Params) -> list[Trace]:
         shows = {"shows": "links", "least": least, "below": below}
         layers.append(_layer("Radio", name, palette.GREEN, glyph, shows, line={"color": palette.GREEN, "width": width}))
     trail = {"color": palette.tint(palette.INK, 0.4), "width": 1.2}
-    return [*layers, _layer("UAVs", "Trail", palette.GREY, "∿", {"shows": "trails"}, line=trail)]
+    return [*layers, _layer("Airspace", "Trail", palette.GREY, "∿", {"shows": "trails"}, line=trail)]
 
 
 def _subscribers(history: History) -> list[Trace]:

@@ -16,7 +16,13 @@ from emuo_ros.model.errors import require
 
 _ASSETS = Path(__file__).parent / "assets"
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
-_AXIS = {"gridcolor": palette.GRID, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_AXIS = {
+    "gridcolor": palette.GRID,
+    "zeroline": False,
+    "exponentformat": "none",
+    "automargin": True,
+    "title": {"standoff": 8},
+}
 _THEME = {
     "font": {"family": _FONT, "size": 12, "color": palette.INK},
     "colorway": palette.SERIES,

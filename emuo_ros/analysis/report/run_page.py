@@ -45,13 +45,13 @@ def _subtitle(history: History) -> str:
 
 
 def _notes(history: History) -> list[str]:
-    given, params, flown = history.header["params"], history.params, len(history.series)
+    given, params, flown = dict(history.header["params"]), history.params, history.latest.slot
     notes = history.header.get("notes")
     notes = [str(note) for note in notes] if isinstance(notes, list) else []
     if "slots" in given and flown < params.slots:
         notes.append(
-            f"This run was cut short. The report covers {flown:,} of its {count(params.slots, 'slot')}"
-            f" ({duration(history.duration_s)} of {duration(params.slots * params.slot_s)})."
+            f"This run was cut short. The report goes up to slot {flown:,} of {params.slots:,}"
+            f" ({duration(flown * params.slot_s)} of {duration(params.slots * params.slot_s)})."
         )
     if missing := len(DECLARATIONS.keys() - given.keys()):
         notes.append(f"The trace leaves out {count(missing, 'parameter')}; the report assumes the defaults.")

@@ -30,7 +30,7 @@ def service_charts(history: History, charts: TimeCharts) -> list[Chart]:
         charts.chart("Rate against demand, whole crowd", "Rate (Mbit/s)", totals),
     ]
     if history.params.time_sharing:
-        sharing = charts.spread("UAVs", "links", palette.GREEN)
+        sharing = charts.spread("links", palette.GREEN)
         found.append(charts.chart("Time sharing", "Subscribers in a UAV's slot", sharing, "The map has each share."))
     return found
 
@@ -39,9 +39,9 @@ def playback_charts(history: History, charts: TimeCharts) -> list[Chart]:
     """Buffers and bitrates, for a run with players."""
     if not history.series.has("buffer_s.mean"):
         return []
-    bitrates = charts.spread("players", "bitrate_bps", palette.GREEN, _MEGA)
+    bitrates = charts.spread("bitrate_bps", palette.GREEN, _MEGA)
     return [
-        charts.chart("Buffers", "Video buffered (s)", charts.spread("players", "buffer_s", palette.BLUE)),
+        charts.chart("Buffers", "Video in a buffer (s)", charts.spread("buffer_s", palette.BLUE)),
         charts.chart("Bitrates", "Bitrate (Mbit/s)", bitrates, "Of those who are playing."),
     ]
 

@@ -23,7 +23,7 @@ RATE_STYLES = {
 }
 PLAYBACK_STYLES = {
     Service.GOOD: RATE_STYLES[Service.GOOD]._replace(label="Playing"),
-    Service.BEHIND: RATE_STYLES[Service.BEHIND]._replace(label="Buffer low"),
+    Service.BEHIND: RATE_STYLES[Service.BEHIND]._replace(label="Buffer low", colour=palette.SKY),
     Service.STALLED: Style("Stalled", palette.VERMILION, "x", "✖"),
     Service.WAITING: RATE_STYLES[Service.WAITING]._replace(label="Not started"),
 }

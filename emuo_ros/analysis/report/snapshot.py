@@ -57,7 +57,9 @@ def start_snapshot(header: Row) -> Snapshot:
 
 def next_snapshot(before: Snapshot, row: Row, summary: Summary) -> Snapshot:
     """The snapshot of `row`, which follows `before` and which `summary` has just taken."""
-    return Snapshot(row["slot"], _uavs(before.uavs, row["uavs"], summary.params), _subscribers(row, summary))
+    # A bag may lack slots. The first row of one that starts late follows the header directly.
+    elapsed_s = summary.params.slot_s * (max(row["slot"] - before.slot, 1) if before.slot else 1)
+    return Snapshot(row["slot"], _uavs(before.uavs, row["uavs"], elapsed_s), _subscribers(row, summary))
 
 
 def _table(source: Row, **defaults: float) -> Table:
@@ -69,7 +71,7 @@ def _table(source: Row, **defaults: float) -> Table:
     return Table(tuple(source["id"]), columns)
 
 
-def _uavs(before: Table, source: Row, params: Params) -> Table:
+def _uavs(before: Table, source: Row, elapsed_s: float) -> Table:
     nan = np.nan
     uavs = _table(source, x=nan, y=nan, tx_power_w=nan, channel=0, mode=0, battery_fraction=nan, rotor_power_w=nan)
     index = find(uavs.ids, before.ids)
@@ -78,8 +80,10 @@ def _uavs(before: Table, source: Row, params: Params) -> Table:
     swapping = (uavs["mode"] == UavMode.SWAPPING) | (
         uavs["battery_fraction"] > was["battery_fraction"] + _SWAP_GAIN_FRACTION
     )
+    step_m = np.hypot(uavs["x"] - was["x"], uavs["y"] - was["y"])
     uavs.columns.update(
-        speed_mps=np.hypot(uavs["x"] - was["x"], uavs["y"] - was["y"]) / params.slot_s,
+        step_m=step_m,
+        speed_mps=step_m / elapsed_s,
         begins_swap=(swapping & (was["mode"] != UavMode.SWAPPING)).astype(float),
         links=np.array([len(served) for served in source["serves"]], float),
     )

@@ -9,13 +9,14 @@ from emuo_ros.analysis.trace import read_trace
 from emuo_ros.model.errors import InputError
 
 _TRACE_NAME = "trace.jsonl"
+_NAMED_BY_FOLDER = (_TRACE_NAME, "metadata.yaml")
 _REPORT_NAME = "report.html"
 
 
-def write_report(path: str | Path, out: str | Path | None = None) -> Path:
+def write_report(path: str | Path, out: str | Path | None = None, *, namespace: str | None = None) -> Path:
     """Write the report of a run's folder, a trace, a bag or a study, and return where it is.
 
-    `out` is an .html file, or a folder to hold report.html.
+    `out` is an .html file, or a folder to hold report.html. `namespace` chooses among the swarms in a bag.
     """
     source = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on a name like ~draft)
     if not source.exists():
@@ -32,7 +33,7 @@ def write_report(path: str | Path, out: str | Path | None = None) -> Path:
         target = _target(source, out) if out else None
         return _copied(study.write_study_report(source), target)
     if bag.is_bag(source):
-        return write_run_page(*bag.bag_trace(source), _name(source), _target(source, out))
+        return write_run_page(*bag.bag_trace(source, namespace), _name(source), _target(source, out))
     if source.is_dir():
         raise InputError(f"{source} is not a run (it has no {_TRACE_NAME}), a bag or a study")
     return write_run_page(*read_trace(source), _name(source), _target(source, out))
@@ -41,7 +42,7 @@ def write_report(path: str | Path, out: str | Path | None = None) -> Path:
 def _name(source: Path) -> str:
     """The last part of the path only: reports get passed on, and the rest is nobody else's business."""
     source = source.absolute()
-    return source.parent.resolve().name if source.name == _TRACE_NAME else source.resolve().name
+    return source.parent.resolve().name if source.name in _NAMED_BY_FOLDER else source.resolve().name
 
 
 def _target(source: Path, out: str | Path | None) -> Path:
@@ -51,6 +52,8 @@ def _target(source: Path, out: str | Path | None) -> Path:
             target /= _REPORT_NAME
     elif source.name == _TRACE_NAME:
         target = source.with_name(_REPORT_NAME)
+    elif (source / "bag").is_dir():  # a run that has lost its trace
+        target = source / _REPORT_NAME
     elif source.is_dir():
         target = Path(f"{source.resolve()}.html")
     else:

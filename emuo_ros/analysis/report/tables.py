@@ -76,7 +76,7 @@ def parameter_tables(history: History) -> list[Table]:
     changed = [
         rows[name] for name, declared in DECLARATIONS.items() if getattr(history.params, name) != declared.default
     ]
-    unknown = [(name, _text(value), "") for name, value in history.header["params"].items() if name not in rows]
+    unknown = [(name, _text(value), "") for name, value in dict(history.header["params"]).items() if name not in rows]
     figures = [(name, _text(value)) for name, value in history.figures.items()]
     return [
         *([Table("Different from the paper's scenario", _PARAMETER_COLUMNS, changed)] if changed else []),

@@ -31,17 +31,17 @@ class TimeCharts:
             "line": {"color": colour, "width": 1.5},
         }
 
-    def spread(self, whose: str, name: str, colour: str, scale: float = 1.0) -> list[Trace]:
+    def spread(self, name: str, colour: str, scale: float = 1.0) -> list[Trace]:
         """The mean over UAVs or subscribers, in a band from the lowest of them to the highest."""
         edge = {"mode": "lines", "line": {"width": 0, "color": colour}, "legendgroup": "band", "showlegend": False}
         band = {"fill": "tonexty", "fillcolor": palette.tint(colour, 0.2), "showlegend": True}
         return [
             self.line("Lowest", f"{name}.min", colour, "min", scale) | edge,
-            self.line("Lowest to highest", f"{name}.max", colour, "max", scale)
+            self.line("Range", f"{name}.max", colour, "max", scale)
             | edge
             | band
             | {"hovertemplate": "Highest : %{y}<extra></extra>"},
-            self.line(f"Mean of the {whose}", f"{name}.mean", colour, "mean", scale),
+            self.line("Mean", f"{name}.mean", colour, "mean", scale),
         ]
 
     def limit(self, label: str, value: float, dash: str = "dash") -> Trace:
