@@ -15,7 +15,6 @@ from emuo_ros.analysis.study import definition
 from emuo_ros.analysis.study.cluster import run_on_cluster
 from emuo_ros.analysis.study.design import Design, paper_design
 from emuo_ros.analysis.study.folder import StudyFolder
-from emuo_ros.analysis.study.page import write_study_page
 from emuo_ros.analysis.study.results import Results
 from emuo_ros.analysis.study.run import Run
 from emuo_ros.analysis.study.sweeps import central_point
@@ -69,9 +68,11 @@ def run(args: argparse.Namespace) -> int:
     write_tables(results)
     _print_means(results)
     _print_failures(results)
-    if not args.no_report:
-        print(f"{'report':<12}{write_study_page(results)}")
     print(f"{'written to':<12}{folder.path}")
+    if not args.no_report:
+        from emuo_ros.analysis.study.page import write_study_page  # every subcommand imports this module
+
+        print(f"{'report':<12}{write_study_page(results)}")
     return int(bool(results.failures()))
 
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from emuo_ros.analysis.report import palette
+from emuo_ros.analysis.study.design import BASELINES
 from emuo_ros.analysis.study.results import Results
 from emuo_ros.model.errors import require
 from emuo_ros.model.params import DECLARATIONS
@@ -70,7 +71,17 @@ def look(results: Results, policy: str) -> dict[str, Any]:
     place = list(dict.fromkeys([*BUILT_IN, *results.policies])).index(policy)
     colour = palette.SERIES[place % len(palette.SERIES)]
     # Matplotlib leaves out of a legend what begins with an underscore.
-    return {"color": colour, "marker": _MARKERS[place % len(_MARKERS)], "label": f" {policy}"}
+    style = {"color": colour, "marker": _MARKERS[place % len(_MARKERS)], "label": f" {policy}"}
+    # Baselines often coincide, and must show through each other.
+    return style | {"linestyle": "--", "markerfacecolor": "none", "linewidth": 1} if policy in BASELINES else style
+
+
+def plain_log_axis(panel: Any, low: float, high: float) -> None:
+    """A logarithmic y axis that is labelled 0.1, 0.2, 0.5, 1."""
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    panel.set(yscale="log", ylim=(low, high))
+    panel.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator(), major_formatter="{x:g}")
 
 
 def factor_label(name: str) -> str:

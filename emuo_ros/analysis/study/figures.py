@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from emuo_ros.analysis.report import palette
-from emuo_ros.analysis.study.canvas import METRIC_LABELS, factor_label, look, panels
+from emuo_ros.analysis.study.canvas import METRIC_LABELS, factor_label, look, panels, plain_log_axis
 from emuo_ros.analysis.study.design import PAPER_WEIGHTS
 from emuo_ros.analysis.study.results import Point, Results, shown
 from emuo_ros.analysis.study.run import QUEUES
@@ -17,6 +17,7 @@ from emuo_ros.model.zones import parse_zones
 
 _QUEUE_TITLES = "Rate floor, S_X (bit/s/Hz)", "Utility, S_Z (bit/s/Hz)", "Mean power, S_Y (mW)"
 _LOG_AXIS_SPAN = 30
+_LOG_POWER_SPAN = 5
 _DODGE = 0.6  # of the room between two categories
 
 
@@ -26,15 +27,28 @@ def metric_figure(results: Results, metric: str) -> Any:
     figure, axes = panels(len(found))
     for panel, sweep in zip(axes, found, strict=True):
         x, ordered = _lay_out(panel, results, sweep)
+        estimates = np.array([[results.estimate(p, point, metric) for point in sweep.points] for p in results.policies])
         for place, policy in enumerate(results.policies):
-            _, mean, low, high = np.array([results.estimate(policy, point, metric) for point in sweep.points]).T
+            _, mean, low, high = estimates[place].T
             shift = 0 if ordered else _DODGE * ((place + 0.5) / len(results.policies) - 0.5)
             if np.isfinite(mean).any():
                 style = look(results, policy)
                 panel.vlines(x + shift, low, high, color=style["color"], linewidth=1, alpha=0.7)
-                panel.plot(x + shift, mean, linestyle="-" if ordered else "", **style)
+                panel.plot(x + shift, mean, **(style if ordered else style | {"linestyle": ""}))
         panel.set_ylabel(METRIC_LABELS[metric])
+        _fit_y_axis(panel, estimates, logarithmic=metric == "total_power_w")
     return figure
+
+
+def _fit_y_axis(panel: Any, estimates: Floats, logarithmic: bool) -> None:
+    seeds, means = estimates[..., 0], estimates[..., 1][estimates[..., 0] > 0]
+    if len(means) < 2 or not (span := np.ptp(means)):
+        return
+    if logarithmic and means.max() > _LOG_POWER_SPAN * means.min():
+        plain_log_axis(panel, means.min() / 1.3, means.max() * 1.3)
+    elif seeds.max() == 2:  # such intervals are so long that they would flatten the lines
+        low, high = panel.get_ylim()
+        panel.set_ylim(max(low, means.min() - span / 2), min(high, means.max() + span / 2))
 
 
 def _lay_out(panel: Any, results: Results, sweep: Sweep) -> tuple[Floats, bool]:
@@ -71,7 +85,9 @@ def stability_figure(results: Results) -> Any:
         for policy in results.policies_at(point):
             panel.plot(*queue_stability(results, policy, point, queue), markevery=0.25, **look(results, policy))
         panel.set(xlabel="Slot", ylabel=title)
-        panel.set_ylim(bottom=0)
+        drawn = np.concatenate([line.get_ydata() for line in panel.lines])
+        if np.median(drawn) > 0 and queue != "power_backlog_mw":
+            plain_log_axis(panel, max(drawn[drawn > 0].min() / 1.3, drawn.max() / 1000), drawn.max() * 1.3)
     return figure
 
 
@@ -80,6 +96,7 @@ def trajectory_figure(results: Results) -> Any:
     point = central_point(results)
     policies = results.policies_at(point)
     figure, axes = panels(len(policies), abreast=4, sharex=True, sharey=True)
+    figure.set_figheight(1.1 * figure.get_figheight())  # square panels need the room for their labels
     for panel, policy in zip(axes, policies, strict=True):
         run = results.done(policy, point)[0]
         outcome = results.folder.outcome(run.key)
@@ -128,13 +145,21 @@ def pareto_figure(results: Results) -> Any:
         if len(points) < 2:
             continue
         means = np.array([[results.estimate(policy, point, metric).mean for metric in metrics] for point in points])
-        best, style = undominated(means * sign), look(results, policy)
+        best, style = undominated(means * sign), look(results, policy) | {"linestyle": "", "markersize": 6}
         for panel, pair in zip(axes, ([0, 1], [0, 2], [1, 2]), strict=True):
             edge = means[undominated((means * sign)[:, pair])][:, pair]
             panel.plot(*edge[edge[:, 0].argsort()].T, color=style["color"], linewidth=0.8)
-            panel.plot(*means[best][:, pair].T, linestyle="", markersize=6, **style)
+            panel.plot(*means[best][:, pair].T, **style | {"markerfacecolor": style["color"]})
             if not best.all():
                 hollow = style | {"label": f" {policy}, dominated", "markerfacecolor": "white"}
-                panel.plot(*means[~best][:, pair].T, linestyle="", markersize=6, **hollow)
+                panel.plot(*means[~best][:, pair].T, **hollow)
+            for point, place in zip(points, means[:, pair], strict=True):
+                weights = (
+                    shown(value) for name, value in zip(results.factors, point, strict=True) if name in PAPER_WEIGHTS
+                )
+                panel.annotate(
+                    "/".join(weights), place, (4, 2), textcoords="offset points", size=6.5, color=palette.INK
+                )
+            panel.margins(x=0.12)
             panel.set(xlabel=METRIC_LABELS[metrics[pair[0]]], ylabel=METRIC_LABELS[metrics[pair[1]]])
     return figure

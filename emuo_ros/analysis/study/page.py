@@ -10,6 +10,7 @@ from emuo_ros.analysis.report.page import write_page
 from emuo_ros.analysis.study import figures
 from emuo_ros.analysis.study.canvas import METRIC_LABELS, drawing, to_svg
 from emuo_ros.analysis.study.claims import check_claims
+from emuo_ros.analysis.study.design import PAPER_WEIGHTS
 from emuo_ros.analysis.study.folder import write_whole
 from emuo_ros.analysis.study.results import Results, shown
 from emuo_ros.analysis.study.run import PATH_SLOTS
@@ -19,6 +20,7 @@ _FIGURE_NAMES = ("queue_stability", "trajectories", *METRIC_LABELS, "pareto_fron
 _TONES: dict[str, Tone] = {"holds": "good", "partly": "warning", "fails": "bad"}
 _MOST_ROWS = 500
 _INTERVALS = "Means over the seeds, with 95 % intervals."
+_FIGURE_CAPTION = f"{_INTERVALS} With two seeds, they may run off the panel."
 
 
 def write_study_page(results: Results) -> Path:
@@ -64,12 +66,12 @@ def _draw(results: Results) -> Iterator[tuple[str, str, Any, str]]:
         caption = f"The first {PATH_SLOTS} slots at most, and the subscribers at their end. {_at(results)}"
         yield "trajectories", "Trajectories", figures.trajectory_figure(results), caption
     for metric in _shown_metrics(results):
-        yield metric, METRIC_LABELS[metric], figures.metric_figure(results, metric), _INTERVALS
+        yield metric, METRIC_LABELS[metric], figures.metric_figure(results, metric), _FIGURE_CAPTION
     weighted = Counter(policy for point in figures.weighted_points(results) for policy in results.policies_at(point))
     if max(weighted.values(), default=0) > 1:
         caption = (
-            "One marker for each pair of latency_weight and power_weight_per_w. A hollow one is beaten in all three"
-            " objectives by another of its policy; a line joins the best in the two that its panel shows."
+            f"Each marker is labelled {'/'.join(name for name in results.factors if name in PAPER_WEIGHTS)}. A hollow"
+            " one is beaten in all three objectives by another of its policy. A line joins the best in a panel's two."
         )
         yield "pareto_frontier", "Pareto frontier", figures.pareto_figure(results), caption
 
@@ -100,11 +102,11 @@ def _notes(results: Results) -> list[str]:
 
 
 def _cards(results: Results) -> Iterator[Card]:
-    """The policies at the central point, best first."""
+    """The policies at the central point, best first. A lead counts if the paired interval leaves out 0."""
     point = central_point(results)
     where = f" at {point[0]} × {point[1]}" if results.factors[:2] == ("uavs", "subscribers") else ""
     questions = {
-        "energy_efficiency": f"Which policy is the most energy-efficient{where}?",
+        "energy_efficiency": f"Which is the most energy-efficient{where}?",
         "demand_met": "Which meets the demand of the largest share?",
         "playback_score": "Which plays video best?",
         "limits_broken": "Which breaks the fewest limits in a run?",
@@ -114,8 +116,10 @@ def _cards(results: Results) -> Iterator[Card]:
         ranked = [(policy, estimate) for policy, estimate in estimates.items() if estimate.seeds]
         ranked.sort(key=lambda entry: entry[1].mean, reverse=metric != "limits_broken")
         if ranked:
-            best = ", ".join(policy for policy, estimate in ranked if estimate.mean == ranked[0][1].mean)
-            yield Card(question, best, [(policy, estimate.text()) for policy, estimate in ranked])
+            gaps = {policy: results.difference(ranked[0][0], policy, point, metric) for policy, _ in ranked}
+            level = [policy for policy, gap in gaps.items() if gap.mean == 0 or gap.low <= 0 <= gap.high]
+            answer = ranked[0][0] if len(level) == 1 else f"No clear lead: {', '.join(level)}"
+            yield Card(question, answer, [(policy, estimate.text()) for policy, estimate in ranked])
 
 
 def _failure_tables(results: Results) -> list[Table]:

@@ -97,7 +97,7 @@ class Results:
     def label(self, point: Point, factors: Sequence[str] | None = None) -> str:
         """A point, or some of its `factors`, in words."""
         values = zip(self.factors, point, strict=True)
-        return ", ".join(f"{name} {shown(value)}" for name, value in values if factors is None or name in factors)
+        return ", ".join(_worded(name, value) for name, value in values if factors is None or name in factors)
 
     def failures(self) -> list[tuple[str, str]]:
         """Which runs failed, and why."""
@@ -124,6 +124,11 @@ def shown(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _worded(name: str, value: Any) -> str:
+    noun = {"uavs": "UAV", "subscribers": "subscriber"}.get(name)
+    return f"{value} {noun}{'s' * (value != 1)}" if noun else f"{name} {shown(value)}"
 
 
 def _metrics(summary: dict[str, Any]) -> dict[str, float]:

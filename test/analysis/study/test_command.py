@@ -92,7 +92,7 @@ def test_failed_runs_are_listed_and_the_rest_equal_single_runs(held_worker, work
         "the worker died with status 7",
         "",
     ]
-    assert "failed: mine:Fragile, uavs 3, subscribers 7, seed 2: the worker died" in capsys.readouterr().err
+    assert "failed: mine:Fragile, 3 UAVs, 7 subscribers, seed 2: the worker died" in capsys.readouterr().err
     for row in rows[1::2]:
         alone = run(
             load_scenario(settings={"slots": 3} | {n: row[n] for n in ("policy", "seed", "uavs", "subscribers")})

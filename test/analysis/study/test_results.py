@@ -14,6 +14,7 @@ from emuo_ros.analysis.study import is_study, write_study_report
 from emuo_ros.analysis.study.claims import check_claims, relative_gain
 from emuo_ros.analysis.study.design import BASELINES, Design, paper_design
 from emuo_ros.analysis.study.figures import undominated
+from emuo_ros.analysis.study.page import _cards
 from emuo_ros.analysis.study.results import Estimate, Results
 from emuo_ros.analysis.study.sweeps import sweeps
 from emuo_ros.analysis.study.tables import write_tables
@@ -118,6 +119,14 @@ def test_the_paper_study_draws_every_figure(made_up):
     }
     assert page.count("data:image/svg+xml") == len(figures)
     assert "66.75" in page
+
+
+@pytest.mark.parametrize(("ahead", "answer"), [(5.0, "cutr"), (0.1, "No clear lead: cutr, sude")])
+def test_the_page_names_a_leader_only_beyond_the_paired_interval(made_up, ahead, answer):
+    def summary(params):
+        return {"energy_efficiency": 100.0 * params.seed + (params.policy == "cutr") * (ahead + (-1) ** params.seed)}
+
+    assert next(_cards(made_up(PAIR, summary))).answer == answer
 
 
 def test_points_on_no_line_get_a_panel_of_their_own(made_up):
