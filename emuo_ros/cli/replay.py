@@ -38,10 +38,12 @@ def run(args: argparse.Namespace) -> int:
     """Replay, and print the verdict."""
     changes = parse_settings([*([] if args.policy is None else [f"policy={args.policy}"]), *args.set])
     given = _given(args)
-    bag, tally = Bag(args.bag, args.namespace), _Tally()
+    bag, tally, certain = Bag(args.bag, args.namespace), _Tally(), _Tally()
     with _new_file(args.out) as file, progress_bar(0) as advance:
         for comparison in replay(bag, changes, given):
             tally.add(comparison)
+            if not comparison.doubt:
+                certain.add(comparison)
             if file:
                 file.write(to_line(comparison.to_row()))
             advance(1)
@@ -57,6 +59,9 @@ def run(args: argparse.Namespace) -> int:
     )
     if tally.first.doubt:
         print(f"this does not show that the planner has changed: {tally.first.doubt}")
+        if certain.slots:
+            verdict = f"slot {certain.first.slot} is the first that differs" if certain.first else "the commands match"
+            print(f"in the {_slots(certain.slots)} that can be repeated exactly, {verdict}")
     return 1
 
 

@@ -4,7 +4,7 @@ import sys
 import time
 
 from emuo_ros import msg
-from emuo_ros.messages.reading import BadMessageError, read_starts_m, stamp_ns, time_ns
+from emuo_ros.messages.reading import NS_PER_S, BadMessageError, read_starts_m, stamp_ns, time_ns
 from emuo_ros.messages.screening import screened_plan
 from emuo_ros.nodes.adapter_person import Person
 from emuo_ros.nodes.adapter_ports import Ports
@@ -56,6 +56,7 @@ class AdapterNode(EmuoNode):
         try:
             row_of = {name: row for row, name in enumerate(screened_plan(commands).uav_ids)}
             read_starts_m(commands)
+            self._check_parameters(commands)
             if stamp_ns(commands) <= self._commanded_ns <= now_ns:
                 raise BadMessageError("out_of_order", "commands from this time or later have come before")
         except BadMessageError as error:
@@ -63,13 +64,23 @@ class AdapterNode(EmuoNode):
             return
         self._commanded_ns = min(stamp_ns(commands), now_ns)
         for vehicle in self._vehicles:
+            if vehicle.name not in row_of:
+                vehicle.idle()
+                continue
             try:
-                if vehicle.name in row_of:
-                    vehicle.command(commands, row_of[vehicle.name], now_ns)
-                else:
-                    vehicle.idle()
+                vehicle.command(commands, row_of[vehicle.name], now_ns)
             except BadMessageError as error:
                 self._ports.refuse(f"the command for {vehicle.name}", error)
+
+    def _check_parameters(self, commands: msg.UavCommands) -> None:
+        """With other parameters than the planner's, a UAV would be sent to the wrong height or at the wrong pace."""
+        theirs = {
+            "altitude_m": commands.altitude_m,
+            "slot_s": (time_ns(commands.arrival) - stamp_ns(commands)) / NS_PER_S,
+        }
+        for name, value in theirs.items():
+            if not abs(value - (ours := getattr(self.params, name))) < 1e-6:
+                raise BadMessageError("mismatched", f"the planner's {name} is {value:g}, and the adapter's {ours:g}")
 
 
 def main() -> int:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,8 @@ _NESTED = re.compile(r"^[ \t]*(?:(\w+)/(?:msg/)?)?([A-Z]\w*)(?:\[[^]]*\])?[ \t]+
 def full_definition(type_name: str, msg_folder: Callable[[str], Path]) -> str:
     """The ros2msg text of `package/msg/Name` and of all that it holds, from each package's folder of .msg files."""
     package, _, name = type_name.split("/")
-    names, texts = [(package, name)], []
+    names = [(package, name)]
+    texts: list[str] = []
     for package, name in names:  # grows as nested types turn up
         text = (msg_folder(package) / f"{name}.msg").read_text(encoding="utf-8")
         texts.append(f"{_SEPARATOR}\nMSG: {package}/{name}\n{text}" if texts else text)
@@ -42,13 +43,22 @@ def typestore() -> Any:
     """A `rosbags` type store with the standard messages and ours."""
     typesys = require("rosbags.typesys", "reading a bag")
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    types = {}
+    types: dict[str, Any] = {}
     for path in resource_folder("msg").glob("*.msg"):
         types |= typesys.get_types_from_msg(path.read_text(encoding="utf-8"), f"{PACKAGE}/msg/{path.stem}")
     store.register(types)
     return store
 
 
+def decode(data: bytes, type_name: str) -> Any:
+    """A message from CDR. Fast DDS may leave spare bytes after it, which the store's own method refuses."""
+    store = typestore()
+    definition = store.get_msgdef(type_name)
+    read = {b"\0\0": definition.deserialize_cdr_be, b"\0\1": definition.deserialize_cdr_le}[data[:2]]
+    return read(data[4:], 0, definition.cls, store)[0]
+
+
+@lru_cache(maxsize=32)
 def has_other_fields(topic: Topic) -> bool:
     """Whether the bag defines one of our messages otherwise than we do. Decoding it would give nonsense."""
     typesys, ours = require("rosbags.typesys", "reading a bag"), typestore().fielddefs

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from emuo_ros.analysis.bag.definitions import PACKAGE, has_other_fields, typestore
+from emuo_ros.analysis.bag.definitions import PACKAGE, decode, has_other_fields, typestore
 from emuo_ros.analysis.bag.files import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, first_bytes, storage_files
 from emuo_ros.analysis.bag.mcap_file import McapFile
 from emuo_ros.analysis.bag.sqlite_file import SqliteFile
@@ -28,6 +28,7 @@ class Bag:
     def __init__(self, path: str | Path, namespace: str | None = None) -> None:
         self.path = Path(path).expanduser()
         self.notes: list[str] = []
+        typestore()  # a missing package must not be taken for damage
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         try:
             self._files = self._open_all(storage_files(self.path))
@@ -56,6 +57,7 @@ class Bag:
             )
         for path, storage in self._files.items() if topics else ():
             for name, data in storage.messages(topics):
+                self._note_fault(path, storage)
                 if (message := self._decoded(topics[name], data)) is not None:
                     yield _kind(topics[name]), message
             self._note_fault(path, storage)
@@ -79,10 +81,11 @@ class Bag:
         for path in paths:
             try:
                 files[path] = self._open(path)
-                self._note_fault(path, files[path])
             except InputError as error:  # a recorder that is killed as it splits the bag leaves an empty last file
                 refusals.append(error)
                 self.note(f"{error}; it is left out")
+                continue
+            self._note_fault(path, files[path])
         if not files:
             raise refusals[0]
         return files
@@ -136,9 +139,8 @@ class Bag:
         return own + [topic for topic in topics if _kind(topic) in missing]
 
     def _decoded(self, topic: Topic, data: bytes) -> Any | None:
-        store = typestore()
         try:
-            return store.deserialize_cdr(_unzipped(data) if data.startswith(ZSTD_MAGIC) else data, topic.type)
+            return decode(_unzipped(data) if data.startswith(ZSTD_MAGIC) else data, topic.type)
         except Exception:  # the decoder raises whatever damaged bytes happen to cause
             self.note(f"messages on {topic.name} that cannot be decoded are left out")
             return None

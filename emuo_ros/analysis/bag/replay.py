@@ -15,7 +15,7 @@ _WEIGHTS = tuple(name for name, declaration in DECLARATIONS.items() if declarati
 _MOST_PLANNERS = 4  # at one time; more than one is a mistake that a bag may well be asked about
 _REBUILT = (
     "the bag has no planner_inputs, so the inputs are rebuilt from the states; that repeats only a lockstep run,"
-    " and only with its parameters"
+    " and only with its parameters (--preset, --config, --set)"
 )
 
 

@@ -1,0 +1,194 @@
+import math
+import time
+
+import numpy as np
+import pytest
+
+from emuo_ros.analysis.bag import bag_trace
+from emuo_ros.cli.main import main
+from emuo_ros.model.errors import InputError
+
+pytest.importorskip("emuo_ros.msg", reason="the messages are not built")
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, Quaternion
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import BatteryState, NavSatFix
+from std_msgs.msg import Bool, Float64
+
+from emuo_ros import msg
+from emuo_ros.nodes.adapter_settings import OPTIONS, Settings
+from emuo_ros.nodes.conversion import header, time_message
+from emuo_ros.nodes.topics import advertise, best_effort
+
+
+def odometry(x, y, *, frame="map", yaw_rad=0.0, forward_mps=0.0):
+    message = Odometry(header=header(time.time_ns()), child_frame_id="base_link")
+    message.header.frame_id, pose = frame, message.pose.pose
+    pose.position.x, pose.position.y, message.twist.twist.linear.x = float(x), float(y), forward_mps
+    pose.orientation = Quaternion(z=math.sin(yaw_rad / 2), w=math.cos(yaw_rad / 2))
+    return message
+
+
+def pose(x, y, frame="map"):
+    message = PoseStamped(pose=odometry(x, y).pose.pose)  # unstamped, as `ros2 topic pub` sends it
+    message.header.frame_id = frame
+    return message
+
+
+def fix(latitude, longitude, status=0):
+    message = NavSatFix(latitude=latitude, longitude=longitude)
+    message.header.frame_id, message.status.status = "gps_antenna", status
+    return message
+
+
+@pytest.fixture
+def send(probe):
+    """Publishes best-effort, as sensors do."""
+    publishers = {}
+
+    def publish(messages):
+        for topic, message in messages.items():
+            if topic not in publishers:
+                publishers[topic] = probe.node.create_publisher(type(message), topic, best_effort(1))
+            publishers[topic].publish(message)
+
+    return publish
+
+
+def last(heard, name):
+    return next((message for message in reversed(heard) if name in np.atleast_1d(message.id)), None)
+
+
+def test_inputs_are_converted_or_refused_by_name(spawn, probe, send):
+    ids = {"uav_ids": ["a", "lost", "wild"], "pose_subscriber_ids": ["ann", "bob"]}
+    fixes = {"fix_subscriber_ids": ["cy", "indoors", "swapped"], "origin_deg": [48, 11]}
+    adapter = spawn.node("adapter", odometry_topic="/fleet/{id}/odom", **ids, **fixes)
+    uavs, people = probe.listen("uav_states"), probe.listen("subscriber_states")
+    reports = probe.listen("/diagnostics", DiagnosticArray)
+
+    def sensors():
+        send(
+            {
+                "/fleet/a/odom": odometry(10, 20, yaw_rad=math.pi / 2, forward_mps=3.0),
+                "/fleet/lost/odom": odometry(0, 0, frame="odom"),
+                "/fleet/wild/odom": odometry(math.nan, 0),
+                "a/battery": BatteryState(percentage=0.5),
+                "ann/pose": pose(5, 6),
+                "ann/demand_bps": Float64(data=2e6),
+                "bob/pose": pose(5, 6, frame=""),
+                "bob/demand_bps": Float64(data=-1.0),
+                "cy/fix": fix(48.001, 11.002),
+                "indoors/fix": fix(48.0, 11.0, status=-1),
+                "swapped/fix": fix(11.0, 48.0),
+            }
+        )
+
+    refusals = [
+        "/fleet/lost/odom: its frame is 'odom', not 'map'",
+        "/fleet/wild/odom: position.x of 'wild' is nan",
+        "/bob/pose: its frame is '', not 'map'",
+        "/bob/demand_bps: a demand must be",
+        "/indoors/fix: the receiver has no fix",
+        "km from origin_deg (latitude comes first)",
+    ]
+    probe.until(lambda: all(text in adapter.output for text in refusals), sensors)
+    probe.until(lambda: last(uavs, "a") and last(uavs, "a").battery_fraction == 0.5 and last(people, "cy"), sensors)
+    probe.until(lambda: last(people, "ann") and last(people, "ann").demand_bps[0] == 2e6, sensors)
+    probe.until(lambda: any(pair.key == "dropped_wrong_frame" for r in reports for pair in r.status[0].values), sensors)
+
+    state, ann, cy = last(uavs, "a"), last(people, "ann"), last(people, "cy")
+    assert (state.position.x, state.position.y, state.velocity.x, state.velocity.y) == pytest.approx((10, 20, 0, 3))
+    assert (ann.x_m[0], ann.y_m[0]) == (5, 6)
+    # At 48°, a degree is 74.625 km to the east and 111.190 km to the north.
+    assert (cy.x_m[0], cy.y_m[0], cy.demand_bps[0]) == pytest.approx((149.25, 111.19, 3.16e6), abs=0.01)
+    assert {each.id for each in uavs} | {each.id[0] for each in people} == {"a", "ann", "cy"}
+    assert adapter.output.count("its frame is 'odom'") <= 3
+    assert adapter.stop() == 0
+
+
+def test_only_safe_commands_pass_and_they_lapse(spawn, probe, send):
+    adapter = spawn.node("adapter", uav_ids=["a"], preset="field", max_accel_mps2=0, slot_s=1)
+    states, planner = probe.listen("uav_states"), advertise(probe.node, "uav_commands")
+    goals, setpoints = probe.listen("a/goal_pose", PoseStamped), probe.listen("a/setpoint", PoseStamped)
+    powers, landings = probe.listen("a/tx_power_w", Float64), probe.listen("a/land", Bool)
+    inputs = {"a/commandable": Bool(data=True)}
+
+    def sensors():
+        send(inputs | {"a/odom": odometry(100, 100, yaw_rad=1.0)})
+
+    def command(start_x, x, *, frame="map", lasts_s=30.0, altitude_m=120.0):
+        now_ns = time.time_ns()
+        message = msg.UavCommands(header=header(now_ns), uav_id=["a"], land=[True], tx_power_w=[0.2], channel=[0])
+        message.start_x_m, message.waypoint_x_m, message.start_y_m, message.waypoint_y_m = (
+            [start_x],
+            [x],
+            [100.0],
+            [100.0],
+        )
+        message.header.frame_id, message.altitude_m = frame, altitude_m
+        message.arrival, message.expiry = time_message(now_ns + 10**9), time_message(now_ns + int(lasts_s * 1e9))
+        planner.publish(message)
+
+    def insist(condition, *arguments, **options):
+        probe.until(condition, lambda: (sensors(), command(*arguments, **options)))
+
+    probe.until(lambda: states, sensors)
+    insist(lambda: "its frame is 'odom'" in adapter.output, 100.0, 110.0, frame="odom")
+    insist(lambda: "planned 50 m from where the vehicle is" in adapter.output, 150.0, 160.0)
+    insist(lambda: "a waypoint is nan" in adapter.output, 100.0, math.nan)
+    insist(lambda: "altitude_m is 500, and the adapter's 120" in adapter.output, 100.0, 110.0, altitude_m=500.0)
+    assert not (goals or setpoints or powers)
+
+    insist(lambda: goals and powers and landings, 100.0, 110.0, lasts_s=1.0)
+    goal = goals[0].pose
+    assert (goals[0].header.frame_id, goal.position.x, goal.position.y, goal.position.z) == ("map", 110, 100, 120)
+    assert (goal.orientation.z, powers[0].data, landings[0].data) == (pytest.approx(math.sin(0.5)), 0.2, True)
+    probe.until(lambda: powers[-1].data == 0.001 and setpoints and setpoints[-1].pose.position.x == 110, sensors)
+    assert all(100 <= each.pose.position.x <= 113 for each in setpoints)
+
+    for commandable, mode in ((False, "SWAPPING"), (True, "COMMANDABLE"), (False, "UNCOMMANDABLE")):
+        inputs["a/commandable"].data = commandable
+        probe.until(lambda: states[-1].mode == getattr(msg.UavState, mode), sensors)  # noqa: B023
+
+
+def test_a_vehicle_that_follows_its_setpoints_serves_a_person_and_the_bag_replays(spawn, probe, send, tmp_path):
+    shared = {"preset": "field", "slot_s": 0.4, "max_speed_mps": 50, "max_accel_mps2": 0, "tracking_margin_m": 10}
+    namespace = ("-r", "__ns:=/site")
+    recorder = spawn.node("recorder", *namespace, out=str(tmp_path), **shared)
+    spawn.node("planner", *namespace, **shared)
+    spawn.node("adapter", *namespace, uav_ids=["a"], pose_subscriber_ids=["ann"], **shared)
+    setpoints, commands = probe.listen("/site/a/setpoint", PoseStamped), probe.listen("/site/uav_commands")
+    spawn.until(lambda: "recording to" in recorder.output)
+
+    def fly():
+        at = setpoints[-1].pose.position if setpoints else odometry(100, 100).pose.pose.position
+        send({"/site/a/odom": odometry(at.x, at.y), "/site/ann/pose": pose(300, 100)})
+
+    # She starts 200 m away, and the cone's radius is 156 m.
+    probe.until(lambda: sum("ann" in each.link_subscriber_id for each in commands) >= 3, fly)
+    assert setpoints[-1].pose.position.x > 120
+    assert recorder.stop() == 0
+    assert main(["replay", str(tmp_path / "bag")]) == 0
+    assert ["ann"] in [row["uavs"]["serves"][0] for row in bag_trace(tmp_path / "bag")[1]]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({}, r"has no uav_ids.*keyed on /\*\*"),
+        ({"uav_ids": ["a"], "pose_subscriber_ids": ["a"]}, "'a' is listed 2 times"),
+        ({"fix_subscriber_ids": ["a"]}, "needs origin_deg"),
+        ({"fix_subscriber_ids": ["a"], "origin_deg": ["127.4", "36.4"]}, r"needs origin_deg.*not \[127.4, 36.4\]"),
+        ({"uav_ids": ["uav-1"]}, "goal_topic of 'uav-1' is 'uav-1/goal_pose', which ROS 2 refuses"),
+        ({"uav_ids": ["a"], "goal_topic": "{name}/goal"}, "other than {id}"),
+        ({"uav_ids": ["a", "b"], "goal_topic": "goal"}, "goal_topic of 'b' and goal_topic of 'a' are both 'goal'"),
+    ],
+)
+def test_bad_settings_are_named(options, cause):
+    def topics():
+        settings = Settings({name: declaration.default for name, declaration in OPTIONS.items()} | options)
+        return [settings.topic("goal_topic", name) for name in settings.uav_ids]
+
+    with pytest.raises(InputError, match=cause):
+        topics()

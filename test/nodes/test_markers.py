@@ -1,0 +1,106 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import yaml
+
+from emuo_ros.model.links import Links
+from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
+from emuo_ros.model.plan import Plan
+from emuo_ros.model.resources import resource_folder
+from emuo_ros.nodes.marker_shapes import CHANNEL_COLOURS, GREY, SKY, VERMILION, YELLOW, Kind, Scene
+from emuo_ros.scenario import load_scenario
+
+UAVS = Uavs(
+    ("a", "b"),
+    [[0, 0], [500, 0]],
+    mode=np.array([UavMode.COMMANDABLE, UavMode.SILENT]),
+    battery_fraction=np.array([0.1, np.nan]),
+    uncertainty_m=np.array([0, 40.0]),
+)
+PEOPLE = Subscribers(("p", "q", "r"), [[1, 0], [2, 0], [3, 0]], np.full(3, 1e6), buffer_s=np.array([60, 0, np.nan]))
+LINKS = Links(("a",), np.ones(1), np.array([2]), np.zeros(2, int), ("p", "q"), np.full(2, 0.5), np.array([1e6, 6e5]))
+
+
+@pytest.fixture
+def scene():
+    scene = Scene(load_scenario("mission").params)
+    scene.observe(Observation(0, 2.0, replace(UAVS, position_m=[[-9, 0], [500, 0]]), PEOPLE))
+    return scene
+
+
+def layer(scene, name):
+    return {shape.colour: shape.points_m for shape in scene.shapes("") if shape.layer == name}
+
+
+def by_colour(scene):
+    return {colour: points_m[:, 0].tolist() for colour, points_m in layer(scene, "subscribers").items()}
+
+
+@pytest.mark.parametrize("reported", [True, False])
+def test_people_are_coloured_by_their_service(scene, reported):
+    assert by_colour(scene) == {GREY: [1, 2, 3]}
+    scene.command(
+        Plan(1, 2.0, np.zeros((1, 2)), np.zeros(1, bool), replace(LINKS, rate_bps=LINKS.rate_bps * (not reported)))
+    )
+    scene.observe(Observation(1, 4.0, UAVS, PEOPLE, LINKS if reported else None))
+    assert by_colour(scene) == {SKY: [1], YELLOW: [2], VERMILION: [3]}
+
+
+def test_the_picture_of_a_mission(scene):
+    scene.observe(Observation(1, 4.0, UAVS, PEOPLE, LINKS))
+    shapes, channel = scene.shapes("slot 2"), tuple(CHANNEL_COLOURS[2])
+    assert layer(scene, "links")[channel].tolist() == [[0, 0, 120], [1, 0, 0], [0, 0, 120], [2, 0, 0]]
+    rim = next(shape for shape in shapes if shape.layer == "cones")
+    assert np.linalg.norm(rim.points_m, axis=1) == pytest.approx(scene.params.cone_m)
+    assert np.linalg.norm(layer(scene, "uavs")[VERMILION] - [500, 0, 120], axis=1) == pytest.approx(40)
+    assert [points_m[:2].tolist() for points_m in layer(scene, "trails").values()] == [[[-9, 0, 120], [0, 0, 120]]]
+    assert {colour: bar_m[0, 0] for colour, bar_m in layer(scene, "buffers").items()} == {SKY: 1, VERMILION: 2}
+    assert list(layer(scene, "batteries")) == [VERMILION]
+    assert [shape.text for shape in shapes if shape.kind == Kind.TEXT] == ["slot 2", "a 10%", "b silent"]
+    assert [len(shape.points_m) for shape in shapes if shape.layer == "base"] == [6 * 8]
+    assert sum(shape.layer == "no_fly_zones" for shape in shapes) == 2
+
+
+def test_time_going_backwards_starts_a_new_picture(scene):
+    scene.observe(Observation(1, 4.0, UAVS, PEOPLE, LINKS))
+    scene.observe(Observation(0, 2.0, UAVS, PEOPLE))
+    assert (by_colour(scene), layer(scene, "trails")) == ({GREY: [1, 2, 3]}, {})
+
+
+def test_an_empty_sky_is_drawn(scene):
+    scene.observe(Observation(1, 4.0, UAVS.take(np.empty(0, int)), PEOPLE.take(np.empty(0, int)), LINKS))
+    assert {shape.layer for shape in scene.shapes("")} == {"area", "geofence", "no_fly_zones", "base", "caption"}
+
+
+def test_a_large_swarm_takes_few_markers_and_points(scene):
+    uavs = Uavs(tuple(map(str, range(128))), np.zeros((128, 2)))
+    people = Subscribers(tuple(map(str, range(2000))), np.zeros((2000, 2)), np.ones(2000))
+    for slot in range(1, 50):
+        scene.observe(Observation(slot, 2.0 + 2 * slot, uavs, people))
+    shapes = scene.shapes("")
+    assert len(shapes) < 20
+    assert sum(len(shape.points_m) for shape in shapes) < 9000
+
+
+def test_the_message_keeps_to_what_rviz_accepts(scene):
+    pytest.importorskip("emuo_ros.msg", reason="the messages are not built")
+    from emuo_ros.nodes.markers import marker_array
+
+    scene.observe(Observation(1, 4.0, UAVS, PEOPLE, LINKS))
+    first, *markers = marker_array(scene.shapes("slot 2"), 4 * 10**9).markers
+    assert first.action == first.DELETEALL
+    assert len({(each.ns, each.id) for each in (first, *markers)}) == len(markers) + 1
+    scales = {first.LINE_LIST: "x", first.TEXT_VIEW_FACING: "z", first.CUBE_LIST: "xyz", first.SPHERE_LIST: "xyz"}
+    for marker in markers:
+        assert "".join(axis for axis in "xyz" if getattr(marker.scale, axis)) == scales[marker.type]
+        assert (marker.header.frame_id, marker.pose.orientation.w) == ("map", 1)
+        assert marker.color.a > 0
+        assert bool(marker.points) != bool(marker.text)
+        assert marker.type != marker.LINE_LIST or len(marker.points) % 2 == 0
+
+
+def test_rviz_listens_to_the_relative_topic_in_the_map_frame():
+    manager = yaml.safe_load((resource_folder("config") / "emuo.rviz").read_text())["Visualization Manager"]
+    topics = [display["Topic"]["Value"] for display in manager["Displays"] if "Topic" in display]
+    assert (manager["Global Options"]["Fixed Frame"], topics) == ("map", ["markers"])
