@@ -43,7 +43,8 @@ def options_from(args: argparse.Namespace) -> RunOptions:
 
 def run(args: argparse.Namespace) -> int:
     """Fly the scenario and print its results."""
-    return fly(sim_swarm(scenario_from(args), options_from(args)), report=not args.no_report, log_level="warn")
+    swarm = sim_swarm(scenario_from(args), options_from(args))
+    return fly(swarm, report=not args.no_report, log_level="warn")
 
 
 def fly(swarm: Swarm, *, report: bool, log_level: str = "") -> int:

@@ -1,5 +1,6 @@
 """A swarm as a launch description. Only launch files import this: it needs `launch` and `launch_ros`."""
 
+import os
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -12,7 +13,7 @@ from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
 from emuo_ros.launching.arguments import Argument, truth
-from emuo_ros.launching.swarm import Program, Swarm
+from emuo_ros.launching.swarm import PARENT_VARIABLE, Program, Swarm
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.params import check_name
 
@@ -42,7 +43,9 @@ def launch_description(
             swarm = build(values)
         except (InputError, MissingPackageError) as error:
             _fail(str(error), 2 if isinstance(error, InputError) else 1, alone=alone)
-        return [*(LogInfo(msg=note) for note in swarm.notes), *_Run(swarm, finish, report, alone).actions]
+        # SIGTERM ends `ros2 launch` without a word to its processes. A prefix, such as gdb, comes between us and them.
+        env = {} if values.get("launch-prefix") else {PARENT_VARIABLE: str(os.getpid())}
+        return [*(LogInfo(msg=note) for note in swarm.notes), *_Run(swarm, env, finish, report, alone).actions]
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=meaning)
@@ -54,15 +57,15 @@ def launch_description(
 class _Run:
     """Stops only its own processes, so that two swarms in one launch do not end each other."""
 
-    def __init__(self, swarm: Swarm, finish: _Finish | None, report: bool, alone: bool) -> None:
-        self._swarm, self._finish, self._report, self._alone = swarm, finish, report, alone
+    def __init__(self, swarm: Swarm, env: dict[str, str], finish: _Finish | None, report: bool, alone: bool) -> None:
+        self._swarm, self._env, self._finish, self._report, self._alone = swarm, env, finish, report, alone
         self._running = {self._action(program): program for program in swarm.programs}
         self._status, self._stopping = 0, False
         self.actions = list(self._running)
 
     def _action(self, program: Program) -> Any:
         shared = {
-            "additional_env": self._swarm.environment(program),
+            "additional_env": self._swarm.environment(program) | self._env,
             "cwd": program.cwd,
             "output": "screen",
             "sigterm_timeout": str(program.stop_s),

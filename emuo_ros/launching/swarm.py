@@ -10,6 +10,8 @@ from typing import Any
 from emuo_ros.model.config import read_preset
 from emuo_ros.model.params import Params
 
+# A node that finds this in its environment stops when that process is no longer its parent.
+PARENT_VARIABLE = "EMUO_PARENT_PID"
 # The matrices are small: more threads only compete with the other nodes.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _FROM_TRACKS = ("area_m", "subscribers", "slots")

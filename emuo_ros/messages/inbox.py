@@ -60,6 +60,13 @@ class Inbox:
         self._observed_slot, self._reports_expected = slot, bool(reports)
         return Observation(slot, time_ns / NS_PER_S, self.uavs.at(time_ns), self.subscribers.at(time_ns), links)
 
+    def clear(self) -> None:
+        """Forget everything, for when time starts again."""
+        self.uavs.clear()
+        self.subscribers.clear()
+        self._reports, self._reports_expected = {}, False
+        self.renumber()
+
     def renumber(self) -> None:
         """The slots are counted anew, so no slot has been planned yet."""
         self._observed_slot = -1

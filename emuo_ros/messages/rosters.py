@@ -40,6 +40,10 @@ class UavRoster:
             raise BadMessageError("too_many", f"{MAX_UAVS} UAVs are known already")
         self._newest[state.id] = stamp_ns(state), state
 
+    def clear(self) -> None:
+        """Forget them all."""
+        self._newest = {}
+
     def unheard(self, ids: Iterable[str], since_ns: int = -1) -> list[str]:
         """Those of `ids` that have no state from `since_ns` on."""
         return [name for name in ids if name not in self._newest or self._newest[name][0] < since_ns]
@@ -121,6 +125,10 @@ class SubscriberRoster:
             del known[name]
         if message.complete:
             self._complete_ns[source] = time_ns
+
+    def clear(self) -> None:
+        """Forget them all."""
+        self._newest, self._complete_ns = {}, {}
 
     def heard_all(self, source: str, since_ns: int) -> bool:
         """Whether `source` has listed all its people from `since_ns` on."""

@@ -40,7 +40,7 @@ def screen_stamp(params: Params, message: Any, now_ns: int | None) -> None:
     if abs(age_ns) > to_ns(max(params.state_timeout_s, 2 * params.slot_s)):
         cause, side = ("late", "behind") if age_ns > 0 else ("early", "ahead of")
         raise BadMessageError(
-            cause, f"its stamp is {abs(age_ns) / NS_PER_S:.1f} s {side} this node's clock (do use_sim_time agree?)"
+            cause, f"its stamp is {abs(age_ns) / NS_PER_S:.1f} s {side} this node's clock (is use_sim_time right?)"
         )
 
 

@@ -1,5 +1,6 @@
 """What all our nodes share: checked parameters, a quiet life cycle, and saying what they wait for."""
 
+import os
 import signal
 import sys
 import time
@@ -13,6 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
+from emuo_ros.launching.swarm import PARENT_VARIABLE
 from emuo_ros.model.config import PRESETS, checked, read_config, read_preset
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError, MissingPackageError
@@ -146,9 +148,10 @@ def _start_ros() -> None:
 def _spin(node: EmuoNode, signals: list[int]) -> None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
-    interrupted = False
+    interrupted, parent = False, os.environ.get(PARENT_VARIABLE)
     while node.exit_status is None:
-        if signals and not interrupted:
+        orphaned = parent and parent != str(os.getppid())
+        if (signals or orphaned) and not interrupted:
             interrupted = True
             node.interrupt()
             continue

@@ -47,6 +47,4 @@ class Intake:
             self.last_drop = f"{topic}: {error}"
             if (topic, error.cause) not in self._told:
                 self._told.add((topic, error.cause))
-                self._node.get_logger().warning(
-                    f"dropped a message on {self.last_drop}. /diagnostics counts any more as {error.cause}"
-                )
+                self._node.get_logger().warning(f"dropped a message on {self.last_drop}; any more are only counted")

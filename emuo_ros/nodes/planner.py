@@ -48,15 +48,16 @@ class PlannerNode(EmuoNode):
         super().__init__("planner", OPTIONS)
         self._lockstep = self.options["pace"] == "lockstep"
         self.tick_s = min(0.02, self.params.slot_s / 10)
+        self._inbox = Inbox(self.params)
         self._start_over()
         self._clock_ns, self._clock_moved_s = 0, time.monotonic()
         self._next_heartbeat_s = self._planned_s = 0.0
         self._status = msg.PlannerStatus(policy=self.params.policy)
         self._controls, self._diagnostics, self._intake = Controls(self, self._reset), Diagnostics(self), Intake(self)
         for topic, add in (
-            ("uav_states", lambda state: self._inbox.uavs.add(state)),  # noqa: PLW0108 (the inbox gets replaced)
-            ("subscriber_states", lambda states: self._inbox.subscribers.add(states)),  # noqa: PLW0108
-            ("link_reports", lambda reports: self._inbox.add_links(reports)),  # noqa: PLW0108
+            ("uav_states", self._inbox.uavs.add),
+            ("subscriber_states", self._inbox.subscribers.add),
+            ("link_reports", self._inbox.add_links),
             ("slot_ends", self._add_mark),
         ):
             self._intake.listen(topic, partial(self._receive, add), reliable=self._lockstep)
@@ -76,7 +77,8 @@ class PlannerNode(EmuoNode):
             self._heartbeat()
 
     def _start_over(self) -> None:
-        self._inbox, self._timetable = Inbox(self.params), Timetable(self.params.slot_s, self.options["pace"])
+        self._inbox.clear()
+        self._timetable = Timetable(self.params.slot_s, self.options["pace"])
         self._simulator_parameters, self._last_slot = "", sys.maxsize
         self._new_planner()
 

@@ -90,6 +90,8 @@ class SimulatorNode(EmuoNode):
             if self._writer.error:
                 print(f"emuo: {self._writer.error}", file=sys.stderr)
                 self.finish(EXIT_FAILED)
+        if dropped := ", ".join(f"{cause} ({count})" for cause, count in self._intake.dropped.items()):
+            self.get_logger().warning(f"dropped messages: {dropped}")
         for publisher in self._outputs.values():
             publisher.wait_for_all_acked(Duration(seconds=0.1))
 

@@ -1,7 +1,11 @@
+import numpy as np
 import pytest
 
+from emuo_ros.analysis.run_folder import RunWriter
 from emuo_ros.messages.inbox import Inbox
-from emuo_ros.messages.reading import BadMessageError
+from emuo_ros.messages.reading import BadMessageError, to_ns
+from emuo_ros.planning.planner import Planner
+from emuo_ros.scenario import load_scenario
 
 
 def test_the_reports_of_several_radios_are_joined(make, params):
@@ -33,3 +37,23 @@ def test_reports_of_slots_out_of_the_blue_do_not_displace_the_true_one(make, par
     for slot in (*range(1000, 1050), 1, *range(2000, 2050)):
         inbox.add_links(make.report("a", "s", slot))
     assert inbox.observe(1, 0).links is not None
+
+
+@pytest.mark.parametrize(("preset", "seed"), [("field", 0), ("paper", 1)])
+def test_a_crowded_swarm_breaks_no_limit_when_states_and_commands_are_lost(make, preset, seed):
+    scenario = load_scenario(preset, settings={"uavs": 10, "area_m": 250, "seed": seed, "lookahead_s": 10})
+    params, world, rng = scenario.params, scenario.world(), np.random.default_rng(seed)
+    inbox, planner, writer = Inbox(params), Planner(params), RunWriter(params, world.observation, None)
+    deaf_until = np.zeros(params.uavs)
+    for slot in range(40):
+        now, time_ns = world.observation, to_ns(params.slot_s * slot)
+        deaf_until[rng.random(params.uavs) < 0.02] = slot + 5
+        heard = ((rng.random(params.uavs) > 0.2) & (slot >= deaf_until)) | (slot == 0)
+        for state in make.conversion.uav_states(now.uavs.take(np.flatnonzero(heard)), time_ns, 120.0):
+            inbox.uavs.add(state)
+        inbox.subscribers.add(make.conversion.subscriber_states(now.subscribers, time_ns))
+        plan = planner.step(inbox.observe(slot, time_ns))
+        writer.add(world.advance(plan if rng.random() > 0.2 else None), plan.status)
+    figures = writer.finish()
+    assert not any((figures["broken"] | figures["broken_airspace"]).values())
+    assert figures["never_served"] < params.subscribers / 2

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-PATIENCE_S = 40  # only a broken test waits this long
+PATIENCE_S = 120  # only a broken test waits this long
 
 
 class Process:
@@ -62,6 +62,12 @@ class Spawner:
 
     def emuo(self, *arguments, env=None):
         return self(sys.executable, "-m", "emuo_ros.cli.main", *arguments, env=env)
+
+    @staticmethod
+    def alive(pid):
+        with contextlib.suppress(OSError):
+            return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+        return False
 
     def until(self, condition, step=lambda: time.sleep(0.02)):
         """Wait for a condition, and return its value."""

@@ -4,7 +4,6 @@ import json
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -23,11 +22,6 @@ def without_wall_time(folder):
 def sim(spawn, out, settings, *flags):
     sets = [word for name, value in settings.items() for word in ("--set", f"{name}={value}")]
     return spawn.emuo("sim", "--out", out, *sets, *flags)
-
-
-def alive(pid):
-    stat = Path(f"/proc/{pid}/stat")
-    return stat.exists() and stat.read_text().rpartition(")")[2].split()[0] != "Z"
 
 
 def test_two_swarms_in_lockstep_do_not_meet_and_each_equals_emuo_run(spawn, probe, tmp_path):
@@ -78,8 +72,8 @@ def test_however_it_is_stopped_the_trace_opens_and_no_process_is_left(spawn, tmp
     spawn.until(lambda: trace.exists() and trace.read_text().count("\n") > 3)
     nodes = process.children()
     assert (len(nodes), process.stop(number)) == (2, 1 if number == signal.SIGINT else -number)
-    assert number == signal.SIGKILL or not any(map(alive, nodes))
-    spawn.until(lambda: not any(map(alive, nodes)))
+    assert number == signal.SIGKILL or not any(map(spawn.alive, nodes))
+    spawn.until(lambda: not any(map(spawn.alive, nodes)))
     assert json.loads((tmp_path / "out/summary.json").read_text())["slots"] == len(list(read_trace(trace)[1])) >= 3
 
 

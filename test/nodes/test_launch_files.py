@@ -79,3 +79,13 @@ def test_the_planner_alone_joins_a_simulator_and_stops_quietly(ros2_launch, spaw
     assert "planner" in next(read_trace(tmp_path / "out")[1])
     assert launch.stop(signal.SIGINT) == 0
     assert "ERROR" not in launch.output
+
+
+def test_sigterm_to_the_launch_leaves_no_node(ros2_launch, spawn, tmp_path):
+    launch = ros2_launch("sim.launch.py", "slots:=100000", "speed:=10", "out:=out")
+    spawn.until((tmp_path / "out/trace.jsonl").exists)
+    nodes = launch.children()
+    launch.popen.terminate()
+    launch.wait()
+    spawn.until(lambda: not any(map(spawn.alive, nodes)))
+    assert (len(nodes), (tmp_path / "out/summary.json").exists()) == (2, True)
