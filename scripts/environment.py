@@ -177,11 +177,22 @@ def build_messages(prefix: Path) -> None:
     }
     call("cmake", "-S", source, "-B", build, *(f"-D{name}={value}" for name, value in settings.items()))
     call("cmake", "--build", build, "--target", "install", "--parallel", str(len(os.sched_getaffinity(0))))
-    for folder in ("config", "launch"):
-        (prefix / "share/emuo_ros" / folder).symlink_to(ROOT / folder)
     shutil.rmtree(build)
     shutil.rmtree(source)
     prune_cache()
+
+
+def link_shared_files(share: Path) -> None:
+    """Mirror launch/ and config/ file by file, as `ros2 launch` does not search a folder that is itself a link."""
+    for folder in ("config", "launch"):
+        (share / folder).mkdir(parents=True, exist_ok=True)
+        wanted = {file.name for file in ROOT.glob(f"{folder}/*") if file.is_file()}
+        linked = {link.name for link in (share / folder).iterdir()}
+        for name in linked - wanted:
+            (share / folder / name).unlink(missing_ok=True)
+        for name in wanted - linked:
+            with contextlib.suppress(FileExistsError):  # A concurrent call was first.
+                (share / folder / name).symlink_to(ROOT / folder / name)
 
 
 def enter_python() -> Path:
@@ -200,6 +211,7 @@ def enter_python() -> Path:
 
 def enter_package(venv: Path) -> None:
     prefix = cached(f"messages-{digest([venv, ROOT], message_sources())}", build_messages)
+    link_shared_files(prefix / "share/emuo_ros")
     prepend("PATH", prefix / "bin")
     prepend("PYTHONPATH", ROOT, prefix / SITE_PACKAGES)
     prepend("LD_LIBRARY_PATH", prefix / "lib")

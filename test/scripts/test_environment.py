@@ -104,3 +104,16 @@ def test_no_command_gets_the_usage():
     result = run(SCRIPTS / "run")
     assert result.returncode == 2
     assert result.stderr.startswith("usage: scripts/run COMMAND")
+
+
+def test_ros2_launch_can_find_exactly_the_current_launch_files(environment, tmp_path):
+    environment.ROOT, share = tmp_path, tmp_path / "share"
+    (tmp_path / "launch").mkdir()
+    (tmp_path / "launch/old.launch.py").write_text("first")
+    environment.link_shared_files(share)
+    (tmp_path / "launch/old.launch.py").rename(tmp_path / "launch/new.launch.py")
+    environment.link_shared_files(share)
+    (tmp_path / "launch/new.launch.py").write_text("edited")
+    # os.walk is how `ros2 launch` searches.
+    found = {name: Path(folder, name).read_text() for folder, _, names in os.walk(share) for name in names}
+    assert found == {"new.launch.py": "edited"}
