@@ -1,5 +1,7 @@
 """The charts of what the subscribers got."""
 
+from typing import Any
+
 import numpy as np
 
 from emuo_ros.analysis.report import palette
@@ -11,6 +13,7 @@ from emuo_ros.analysis.report.snapshot import LOW_BUFFER_FRACTION, Service
 from emuo_ros.analysis.report.time_chart import TimeCharts, Trace
 from emuo_ros.analysis.report.wording import percent, quantity
 from emuo_ros.analysis.summary import DEMAND_MET_RATIO
+from emuo_ros.model.arrays import Floats
 
 _MEGA = 1e-6
 
@@ -69,8 +72,7 @@ def _each_subscriber(history: History) -> Chart:
     ranks = np.unique(np.linspace(0, len(ids) - 1, MAX_POINTS).round().astype(int))
     shown = np.argsort(ratios, kind="stable")[ranks]
     ratios = ratios[shown]
-    # A logarithmic axis has no zero, so the never served sit on its floor.
-    floor = min(ratios[ratios > 0].min(initial=1.0) / 3, 0.1)
+    ticks = _percent_ticks(ratios)
     hover = np.array(
         [_hover(ids[i], ratio, history.demand_bps[ids[i]]) for i, ratio in zip(shown, ratios, strict=True)]
     )
@@ -81,7 +83,7 @@ def _each_subscriber(history: History) -> Chart:
             "mode": "markers",
             "name": "Never served" if state == Service.WAITING else style.label,
             "x": ranks[own] + 1,
-            "y": 100 * np.maximum(ratios[own], floor),
+            "y": np.maximum(100 * ratios[own], ticks["tickvals"][0]),
             "hovertext": hover[own],
             "hoverinfo": "text",
             "marker": {"color": style.colour, "symbol": style.symbol, "size": 8 if len(ranks) < 70 else 5},
@@ -92,16 +94,21 @@ def _each_subscriber(history: History) -> Chart:
     demand = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100, "y1": 100}
     layout = {
         "xaxis": {"title": {"text": "Subscribers, worst served first"}, **({"dtick": 1} if len(ids) < 10 else {})},
-        "yaxis": {"title": {"text": "Mean rate (% of demand)"}, "type": "log", "dtick": 1, "tickformat": ",~g"},
+        "yaxis": {"title": {"text": "Mean rate (% of demand)"}, "type": "log", **ticks},
         "shapes": [demand | {"line": {"color": palette.INK, "width": 1, "dash": "dash"}}],
         "showlegend": True,
     }
     caption = f"The dashed line is the demand, which counts as met from {percent(DEMAND_MET_RATIO)}."
-    if not ratios.all():
-        caption += " The never served, at zero, are drawn at the bottom."
     if len(ranks) < len(ids):
         caption += f" Thinned to {len(ranks):,} of {len(ids):,} subscribers, evenly by rank."
     return Chart("Rate against demand, each subscriber", {"data": traces, "layout": layout}, caption)
+
+
+def _percent_ticks(ratios: Floats) -> dict[str, Any]:
+    """Powers of ten. A logarithmic axis has no zero, so a tick below everyone who was served stands for it."""
+    least, most = 100 * ratios[ratios > 0].min(initial=1.0), 100 * ratios.max(initial=1.0)
+    values = 10.0 ** np.arange(np.floor(np.log10(least / 3)), np.log10(most) + 1)
+    return {"tickvals": values, "ticktext": ["0", *(f"{value:,g}" for value in values[1:])]}
 
 
 def _hover(name: str, ratio: float, demand_bps: float) -> str:

@@ -69,3 +69,11 @@ def test_the_worst_and_the_best_served_survive_thinning(traces, monkeypatch):
         "Behind demand": [50],
     }
     assert "2 of 3 subscribers" in chart.caption
+
+
+def test_the_never_served_sit_on_a_tick_that_says_zero(traces):
+    history = traces.history()
+    figure = service_charts.service_charts(history, TimeCharts(history.series))[0].figure
+    axis = figure["layout"]["yaxis"]
+    assert axis["ticktext"] == ["0", "100", "1,000"]
+    assert figure["data"][1]["y"].tolist() == [axis["tickvals"][0]]
