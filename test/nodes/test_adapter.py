@@ -20,6 +20,7 @@ from emuo_ros import msg
 from emuo_ros.nodes.adapter_settings import OPTIONS, Settings
 from emuo_ros.nodes.conversion import header, time_message
 from emuo_ros.nodes.topics import advertise, best_effort
+from emuo_ros.px4.waypoint import COAST_S
 
 
 def odometry(x, y, *, frame="map", yaw_rad=0.0, forward_mps=0.0):
@@ -138,14 +139,14 @@ def test_only_safe_commands_pass_and_they_lapse(spawn, probe, send):
     insist(lambda: "planned 50 m from where the vehicle is" in adapter.output, 150.0, 160.0)
     insist(lambda: "a waypoint is nan" in adapter.output, 100.0, math.nan)
     insist(lambda: "altitude_m is 500, and the adapter's 120" in adapter.output, 100.0, 110.0, altitude_m=500.0)
-    assert not (goals or setpoints or powers)
+    assert goals == setpoints == powers == []
 
     insist(lambda: goals and powers and landings, 100.0, 110.0, lasts_s=1.0)
     goal = goals[0].pose
     assert (goals[0].header.frame_id, goal.position.x, goal.position.y, goal.position.z) == ("map", 110, 100, 120)
     assert (goal.orientation.z, powers[0].data, landings[0].data) == (pytest.approx(math.sin(0.5)), 0.2, True)
     probe.until(lambda: powers[-1].data == 0.001 and setpoints and setpoints[-1].pose.position.x == 110, sensors)
-    assert all(100 <= each.pose.position.x <= 113 for each in setpoints)
+    assert all(100 <= each.pose.position.x <= 110 + 10 * COAST_S for each in setpoints)
 
     for commandable, mode in ((False, "SWAPPING"), (True, "COMMANDABLE"), (False, "UNCOMMANDABLE")):
         inputs["a/commandable"].data = commandable

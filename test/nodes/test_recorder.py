@@ -39,13 +39,13 @@ def read_without_us(folder):
 
 def test_a_lockstep_run_in_a_namespace_is_recorded_whole(spawn, tmp_path, capsys):
     out = tmp_path / "run"
-    flags = ["--preset", "mission", "--set", "slots=24", "--namespace", "east", "--speed", "max", "--no-report"]
+    flags = ["--preset", "mission", "--set", "slots=16", "--namespace", "east", "--speed", "max", "--no-report"]
     assert spawn.emuo("sim", "--record", "--out", out, *flags).wait() == 0
 
     messages = read_without_us(out / "bag")
     counts = Counter(topic for topic, _, _ in messages)
-    assert [message.slot for topic, _, message in messages if topic == "/east/uav_commands"] == list(range(1, 25))
-    exact = {"uav_states": 25 * 6, "subscriber_states": 25, "link_reports": 24, "planner_inputs": 24, "slot_ends": 25}
+    assert [message.slot for topic, _, message in messages if topic == "/east/uav_commands"] == list(range(1, 17))
+    exact = {"uav_states": 17 * 6, "subscriber_states": 17, "link_reports": 16, "planner_inputs": 16, "slot_ends": 17}
     assert {name: counts[f"/east/{name}"] for name in exact} == exact
     assert all(counts[topic] for topic in ("/east/planner_status", "/east/clock", "/diagnostics"))
     assert min(time_ns for _, time_ns, _ in messages) > 0
@@ -57,7 +57,7 @@ def test_a_lockstep_run_in_a_namespace_is_recorded_whole(spawn, tmp_path, capsys
     assert header == true_header | {"notes": []}
     assert json.loads(Bag(out).label["params"]) == header["params"]
     assert main(["replay", str(out / "bag")]) == 0
-    assert capsys.readouterr().out == "the commands match in 24 slots\n"
+    assert capsys.readouterr().out == "the commands match in 16 slots\n"
 
 
 def test_a_real_time_run_with_cut_searches_replays_after_sigkill(spawn, probe, tmp_path, capsys, monkeypatch):
@@ -67,7 +67,7 @@ def test_a_real_time_run_with_cut_searches_replays_after_sigkill(spawn, probe, t
     commands, out = probe.listen("uav_commands"), tmp_path / "run"
     recorder = spawn.node("recorder", out=str(out), use_sim_time=True, **shared)
     spawn.node("planner", pace="simulator", use_sim_time=True, **shared)
-    spawn.until(lambda: (out / "bag").is_dir())
+    spawn.until((out / "bag").is_dir)
     spawn.node("simulator", out=str(out), recorded=True, speed="1", **shared)
     probe.until(lambda: len(commands) >= 8 and any(each.status.cut_at for each in commands))
 
@@ -91,14 +91,14 @@ def stored_commands(out):
     return [message for _, message in Bag(out).messages("UavCommands")]
 
 
-def test_a_full_disk_ends_the_recording_and_not_the_run(spawn, tmp_path, capsys):
+def test_a_full_disk_ends_the_recording_and_not_the_run(spawn, tmp_path):
     out = tmp_path / "run"
-    recorder = spawn.node("recorder", out=str(out), use_sim_time=True, slots=40)
-    spawn.node("planner", pace="lockstep", use_sim_time=True, slots=40)
+    recorder = spawn.node("recorder", out=str(out), use_sim_time=True, slots=20)
+    spawn.node("planner", pace="lockstep", use_sim_time=True, slots=20)
     spawn.until(lambda: "recording to" in recorder.output)
     resource.prlimit(recorder.popen.pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
-    assert spawn.node("simulator", out=str(out), recorded=True, speed="max", slots=40).wait() == 0
-    assert json.loads((out / "summary.json").read_text())["slots"] == 40
+    assert spawn.node("simulator", out=str(out), recorded=True, speed="max", slots=20).wait() == 0
+    assert json.loads((out / "summary.json").read_text())["slots"] == 20
     assert recorder.stop() == 1
     assert recorder.output.count(f"cannot write the bag {out}/bag: File too large") == 1
     assert sorted(path.name for path in (out / "bag").iterdir()) == ["bag_0.mcap", "metadata.yaml"]

@@ -10,7 +10,6 @@ from typing import Any
 from emuo_ros.analysis.bag.definitions import PACKAGE, decode, has_other_fields, typestore
 from emuo_ros.analysis.bag.files import MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC, first_bytes, storage_files
 from emuo_ros.analysis.bag.mcap_file import McapFile
-from emuo_ros.analysis.bag.sqlite_file import SqliteFile
 from emuo_ros.analysis.bag.storage import BAG_VERSION, MAX_RECORD_BYTES, Storage, Topic
 from emuo_ros.model.errors import InputError, require
 
@@ -96,6 +95,8 @@ class Bag:
         if start.startswith(MCAP_MAGIC):
             return McapFile(plain)
         if start.startswith(SQLITE_MAGIC):
+            from emuo_ros.analysis.bag.sqlite_file import SqliteFile  # some builds of Python have no sqlite3
+
             return SqliteFile(plain)
         if start.startswith(b"#ROSBAG"):
             raise InputError(f"{path} is a ROS 1 bag, not a ROS 2 bag")

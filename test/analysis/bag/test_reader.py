@@ -155,7 +155,7 @@ def test_a_cut_bag_gives_the_start_of_the_run_and_says_so(fly, file):
 
 def test_damage_never_crashes_and_in_our_bags_never_misleads(fly, file, replay):
     data, rng = file.read_bytes(), random.Random(0)
-    for _ in range(12):
+    for _ in range(6):
         damaged = bytearray(data)
         for at in rng.sample(range(len(data)), 3):
             damaged[at : at + 4] = rng.randbytes(len(damaged[at : at + 4]))

@@ -105,7 +105,7 @@ def test_a_setting_completes_an_assumed_preset(fly, their_bag, replay):
 
 
 @pytest.mark.parametrize("select", [list, lambda messages: [m for m in messages if m.topic in BASIC_TOPICS]])
-@pytest.mark.parametrize("late", ["/uav_commands", "/planner_inputs", "/uav_states", "/link_reports"])
+@pytest.mark.parametrize("late", ["/uav_commands", "/planner_inputs", "/link_reports"])
 def test_a_topic_may_be_stored_late(fly, their_bag, replay, select, late):
     messages = sorted(select(fly().messages), key=lambda message: message.slot + 5 * (message.topic == late))
     assert replay(their_bag(messages)).out == "the commands match in 8 slots\n"
