@@ -18,12 +18,13 @@ import rclpy
 from rosgraph_msgs.msg import Clock
 
 from emuo_ros.launching.swarm import Program, Swarm
-from emuo_ros.messages.reading import SIMULATOR_SOURCE, read_plan, stamp_ns, to_ns
+from emuo_ros.messages.reading import read_plan, stamp_ns, to_ns
 from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import Plan
 from emuo_ros.nodes import conversion
-from emuo_ros.nodes.topics import advertise, subscribe
+from emuo_ros.nodes.topics import subscribe
+from emuo_ros.nodes.world_outputs import WorldOutputs
 from emuo_ros.scenario import load_scenario
 
 WARM_UP_SLOTS = 3
@@ -39,8 +40,7 @@ class Feeder:
         self._executor = rclpy.executors.SingleThreadedExecutor()
         self._executor.add_node(self.node)
         self._clock = self.node.create_publisher(Clock, "clock", 1)
-        self._out = {topic: advertise(self.node, topic) for topic in ("subscriber_states", "link_reports", "slot_ends")}
-        self._out["uav_states"] = advertise(self.node, "uav_states", params.uavs)
+        self._outputs = WorldOutputs(self.node, params)
         self._plans: list[Plan] = []
         self._statuses: list = []
         subscribe(self.node, "uav_commands", lambda commands: self._plans.append(read_plan(commands)), reliable=True)
@@ -67,15 +67,9 @@ class Feeder:
             self._executor.spin_once(timeout_sec=0.1)
 
     def _send(self, now: Observation) -> None:
-        params, out, time_ns = self.params, self._out, (now.slot + 1) * to_ns(self.params.slot_s)
+        time_ns = (now.slot + 1) * to_ns(self.params.slot_s)
         self._clock.publish(Clock(clock=conversion.time_message(time_ns)))
-        for state in conversion.uav_states(now.uavs, time_ns, params.altitude_m):
-            out["uav_states"].publish(state)
-        people = conversion.subscriber_states(now.subscribers, time_ns, SIMULATOR_SOURCE, complete=True)
-        out["subscriber_states"].publish(people)
-        if now.links is not None:
-            out["link_reports"].publish(conversion.link_reports(now.links, now.slot, time_ns))
-        out["slot_ends"].publish(conversion.slot_end(now, None, params, time_ns))
+        self._outputs.publish(now, None, time_ns)
 
 
 def measure(uavs: int, subscribers: int, slots: int) -> str:

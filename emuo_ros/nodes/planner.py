@@ -93,7 +93,10 @@ class PlannerNode(EmuoNode):
         return "the queues start afresh" + (f", and these are forgotten: {', '.join(forgotten)}" if forgotten else "")
 
     def _time_ns(self) -> int:
-        return stamp_ns(self._timetable.mark) if self._lockstep and self._timetable.mark else self.now_ns()
+        """In lockstep only the marks tell the time: by any other clock, inputs would time out as they wait."""
+        if not self._lockstep:
+            return self.now_ns()
+        return stamp_ns(self._timetable.mark) if self._timetable.mark else 0
 
     def _watched_now_ns(self) -> int:
         now_ns = self.now_ns()

@@ -6,26 +6,24 @@ import time
 from pathlib import Path
 from typing import Any
 
-from rclpy.duration import Duration
 from std_srvs.srv import SetBool
 
 from emuo_ros import msg
 from emuo_ros.analysis.run_folder import RunWriter, prepare_folder
 from emuo_ros.launching.options import parse_speed
 from emuo_ros.messages.orders import Orders
-from emuo_ros.messages.reading import SIMULATOR_SOURCE, to_ns
+from emuo_ros.messages.reading import to_ns
 from emuo_ros.messages.rosters import UavRoster
 from emuo_ros.messages.screening import screen_stamp
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.observation import UavMode, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import PlanStatus
-from emuo_ros.nodes import conversion
 from emuo_ros.nodes.base import EXIT_FAILED, EmuoNode, run_node
 from emuo_ros.nodes.intake import Intake
 from emuo_ros.nodes.recorder_watch import RecorderWatch
 from emuo_ros.nodes.sim_clock import PERIOD_S, SimClock
-from emuo_ros.nodes.topics import advertise
+from emuo_ros.nodes.world_outputs import WorldOutputs
 from emuo_ros.scenario import load_scenario
 
 OPTIONS = {
@@ -54,14 +52,13 @@ class SimulatorNode(EmuoNode):
         self._recorder = RecorderWatch(self, expected=self.options["recorded"])
         self._intake = Intake(self)
         self._intake.listen("uav_commands", self._orders.add, reliable=True)
-        self._outputs = {topic: advertise(self, topic) for topic in ("subscriber_states", "link_reports", "slot_ends")}
+        self._outputs = WorldOutputs(self, params, measured=external)
         self._fleet = UavRoster(params)
         self._sim_clock = None if external else SimClock(self, params.slot_s, speed)
         self.tick_s = PERIOD_S
         if external:
             self._intake.listen("uav_states", self._add_measured, reliable=False)
         else:
-            self._outputs["uav_states"] = advertise(self, "uav_states", params.uavs)
             self.create_service(SetBool, "~/pause", self._on_pause)
 
     def load_params(self, settings: dict[str, Any]) -> Params:
@@ -92,8 +89,7 @@ class SimulatorNode(EmuoNode):
                 self.finish(EXIT_FAILED)
         if dropped := ", ".join(f"{cause} ({count})" for cause, count in self._intake.dropped.items()):
             self.get_logger().warning(f"dropped messages: {dropped}")
-        for publisher in self._outputs.values():
-            publisher.wait_for_all_acked(Duration(seconds=0.1))
+        self._outputs.flush()
 
     def _prepared_folder(self) -> Path:
         out = Path(self.options["out"]).expanduser()
@@ -176,17 +172,9 @@ class SimulatorNode(EmuoNode):
             self.get_logger().info(f"slot {after.slot} of {self.params.slots}")
 
     def _publish(self, status: PlanStatus | None) -> None:
-        now, params, outputs = self._world.observation, self.params, self._outputs
-        time_ns, measured = self._end_ns(now.slot), self._sim_clock is None
-        self._orders.expect(now.slot + 1, time_ns, None if measured else now.uavs)
-        if not measured:
-            for state in conversion.uav_states(now.uavs, time_ns, params.altitude_m):
-                outputs["uav_states"].publish(state)
-        people = conversion.subscriber_states(now.subscribers, time_ns, SIMULATOR_SOURCE, complete=True)
-        outputs["subscriber_states"].publish(people)
-        if now.links is not None:
-            outputs["link_reports"].publish(conversion.link_reports(now.links, now.slot, time_ns))
-        outputs["slot_ends"].publish(conversion.slot_end(now, status, params, time_ns, measured=measured))
+        now = self._world.observation
+        self._orders.expect(now.slot + 1, self._end_ns(now.slot), now.uavs if self._sim_clock else None)
+        self._outputs.publish(now, status, self._end_ns(now.slot))
         self._repeat_at_s = time.monotonic() + _REPEAT_START_S
 
 

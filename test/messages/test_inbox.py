@@ -4,6 +4,8 @@ import pytest
 from emuo_ros.analysis.run_folder import RunWriter
 from emuo_ros.messages.inbox import Inbox
 from emuo_ros.messages.reading import BadMessageError, to_ns
+from emuo_ros.messages.screening import MODE_LEFT
+from emuo_ros.model.observation import UavMode
 from emuo_ros.planning.planner import Planner
 from emuo_ros.scenario import load_scenario
 
@@ -57,3 +59,17 @@ def test_a_crowded_swarm_breaks_no_limit_when_states_and_commands_are_lost(make,
     figures = writer.finish()
     assert not any((figures["broken"] | figures["broken_airspace"]).values())
     assert figures["never_served"] < params.subscribers / 2
+
+
+@pytest.mark.parametrize("preset", ["paper", "mission"])
+def test_the_planner_copes_with_more_uavs_than_it_was_told_of_and_then_with_none(make, preset):
+    params = load_scenario(preset, settings={"uavs": 1}).params
+    inbox, planner, commanded = Inbox(params), Planner(params), []
+    inbox.subscribers.add(make.people(["s"], 0))
+    for slot, mode in enumerate((UavMode.COMMANDABLE, UavMode.SILENT, MODE_LEFT, UavMode.COMMANDABLE)):
+        for k in range(3):
+            inbox.uavs.add(make.uav(f"u{k}", 2 * slot, (100.0 * k, 0.0), mode=int(mode), battery_fraction=0.16))
+        observation = inbox.observe(slot, to_ns(2 * slot))
+        plan = planner.step(observation)
+        commanded.append(len(make.conversion.uav_commands(plan, observation.uavs, params, 0).uav_id))
+    assert commanded == [3, 0, 0, 3]

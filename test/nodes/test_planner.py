@@ -19,7 +19,9 @@ from emuo_ros import msg
 from emuo_ros.messages.reading import read_inputs, read_plan, stamp_ns, to_ns
 from emuo_ros.model.observation import Subscribers, UavMode, Uavs
 from emuo_ros.nodes import conversion
-from emuo_ros.nodes.topics import TOPICS, best_effort
+from emuo_ros.nodes.topics import TOPICS, advertise, best_effort
+from emuo_ros.planning.planner import Planner
+from emuo_ros.scenario import load_scenario
 
 
 class System:
@@ -197,6 +199,21 @@ def test_services_and_live_weights(system):
     system.slot()
     used = json.loads(system.inputs[-1].parameters)
     assert [used[name] for name in changes] == [20, 0.001, 1, 4.3, 2]
+
+
+def test_in_lockstep_inputs_keep_however_long_their_mark_takes(spawn, probe):
+    world, start_ns = load_scenario().world(), to_ns(2)
+    now, commands = world.observation, probe.listen("uav_commands")
+    people = conversion.subscriber_states(now.subscribers, start_ns, "simulator", complete=True)
+    advertise(probe.node, "subscriber_states").publish(people)
+    states = advertise(probe.node, "uav_states")
+    for state in conversion.uav_states(now.uavs, start_ns, 500.0):
+        states.publish(state)
+    planner = spawn.node("planner", pace="lockstep")
+    probe.until(lambda: "waiting for the simulator on slot_ends" in planner.output)
+    advertise(probe.node, "slot_ends").publish(conversion.slot_end(now, None, world.params, start_ns))
+    probe.until(lambda: commands)
+    np.testing.assert_equal(read_plan(commands[0]).waypoint_m, Planner(world.params).step(now).waypoint_m)
 
 
 def test_a_parameter_file_as_people_write_it(spawn, probe, tmp_path):

@@ -31,7 +31,6 @@ def test_uavs_stop_when_the_planner_is_killed_and_serve_again_when_it_is_back(sp
     first_id = statuses[-1].planner_id
     spawn.node("planner", preset="field", use_sim_time=True)
     probe.until(lambda: statuses[-1].planner_id != first_id and stamp_ns(statuses[-1]))
-    probe.until(lambda: probe.node.count_subscribers("uav_states"))
     restarted = ends[-1].slot
     probe.call("simulator/pause", SetBool, data=False)
     probe.until(lambda: ends[-1].slot >= restarted + 5)
@@ -41,7 +40,7 @@ def test_uavs_stop_when_the_planner_is_killed_and_serve_again_when_it_is_back(sp
     steps_m = np.hypot(*np.diff([positions_m(row["uavs"]) for row in rows[:restarted]], axis=0).T)
     assert (steps_m.max() > 10, steps_m[:, -1].max()) == (True, 0)
     assert not any(rows[restarted - 1]["uavs"]["serves"])
-    assert any("planner" in row for row in rows[restarted : restarted + 3])
+    assert any("planner" in row for row in rows[restarted + 1 : restarted + 4])  # the slots begun since
     assert any(sum(row["subscribers"]["rate_bps"]) for row in rows[restarted:])
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert (summary["slots"], any(summary["broken"].values())) == (len(rows), False)
