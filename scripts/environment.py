@@ -154,6 +154,16 @@ def install_beside_ros(venv: Path) -> None:
         ) from error
     # ROS 2's compiled packages break under another NumPy, so the lock cannot apply: the ranges fit around it.
     call(python, "-m", "pip", "install", f"numpy=={numpy_version}", *(f"--requirement={file}" for file in RANGES))
+    add_tool_launchers(venv)
+
+
+def add_tool_launchers(venv: Path) -> None:
+    """pip skips a tool that the system has, and the system's own launcher would not see the virtual environment."""
+    for tool in ("mypy", "pytest"):
+        launcher = venv / "bin" / tool
+        if not launcher.exists():
+            launcher.write_text(f'#!/bin/sh\nexec "$(dirname "$0")/python" -m {tool} "$@"\n')
+            launcher.chmod(0o755)
 
 
 def message_sources() -> list[Path]:

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -117,3 +118,13 @@ def test_ros2_launch_can_find_exactly_the_current_launch_files(environment, tmp_
     # os.walk is how `ros2 launch` searches.
     found = {name: Path(folder, name).read_text() for folder, _, names in os.walk(share) for name in names}
     assert found == {"new.launch.py": "edited"}
+
+
+def test_a_tool_that_the_system_has_runs_in_the_virtual_environment(environment, tmp_path):
+    programs = tmp_path / "my venv/bin"
+    programs.mkdir(parents=True)
+    (programs / "python").symlink_to(shutil.which("echo"))
+    (programs / "mypy").write_text("installed by pip")
+    environment.add_tool_launchers(programs.parent)
+    assert run(programs / "pytest", "test").stdout == "-m pytest test\n"
+    assert (programs / "mypy").read_text() == "installed by pip"
