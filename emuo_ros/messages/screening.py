@@ -49,7 +49,7 @@ def screen_uav(params: Params, state: Any) -> None:
     _check_ids([state.id], 1)
     if state.mode == MODE_LEFT:
         return
-    _check_frame(state)
+    check_frame(state)
     low_m, high_m = params.fence_m
     top_mps = max(3 * params.max_speed_mps, 100.0)
     for name, value, low, high, cause in (
@@ -67,7 +67,7 @@ def screen_uav(params: Params, state: Any) -> None:
 
 def screened_subscribers(params: Params, message: Any) -> Subscribers:
     """The people in a SubscriberStates."""
-    _check_frame(message)
+    check_frame(message)
     _check_ids(message.id, MAX_SUBSCRIBERS)
     people = read_subscribers(message)
     low_m, high_m = params.fence_m
@@ -91,7 +91,7 @@ def screened_links(message: Any) -> Links:
 
 def screened_plan(message: Any) -> Plan:
     """The plan in a UavCommands."""
-    _check_frame(message)
+    check_frame(message)
     _check_ids(message.uav_id, MAX_UAVS)
     plan = read_plan(message)
     _check_range("a waypoint", plan.waypoint_m, -_MOST_COMMANDED, _MOST_COMMANDED, "too_far")
@@ -101,7 +101,8 @@ def screened_plan(message: Any) -> Plan:
     return plan
 
 
-def _check_frame(message: Any) -> None:
+def check_frame(message: Any) -> None:
+    """No transform is looked up or assumed: a wrong guess would send a UAV to the wrong place."""
     if message.header.frame_id != FRAME:
         raise BadMessageError("wrong_frame", f"its frame is {message.header.frame_id!r:.80}, not {FRAME!r}")
 

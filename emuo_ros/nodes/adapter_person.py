@@ -9,11 +9,11 @@ from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Float64
 
 from emuo_ros.messages.reading import BadMessageError
-from emuo_ros.messages.screening import screened_subscribers
+from emuo_ros.messages.screening import check_frame, screened_subscribers
 from emuo_ros.model.errors import require
 from emuo_ros.model.observation import Subscribers
 from emuo_ros.model.params import DECLARATIONS
-from emuo_ros.nodes.adapter_ports import Ports, check_frame
+from emuo_ros.nodes.adapter_ports import Ports
 from emuo_ros.nodes.conversion import subscriber_states
 
 SOURCE = "adapter"

@@ -8,7 +8,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from emuo_ros.messages.reading import FRAME, BadMessageError, stamp_ns, to_ns
+from emuo_ros.messages.reading import BadMessageError, stamp_ns, to_ns
 from emuo_ros.messages.screening import screen_stamp
 from emuo_ros.nodes.adapter_settings import Settings
 from emuo_ros.nodes.base import EmuoNode
@@ -91,12 +91,6 @@ class Ports:
             handler(message)
         except BadMessageError as error:
             self.refuse(f"a message on {topic}", error)
-
-
-def check_frame(message: Any) -> None:
-    """No transform is looked up or assumed: a wrong guess would send a UAV to the wrong place."""
-    if message.header.frame_id != FRAME:
-        raise BadMessageError("wrong_frame", f"its frame is {message.header.frame_id!r:.80}, not {FRAME!r}")
 
 
 def _listed(names: list[str]) -> str:

@@ -12,9 +12,9 @@ from std_msgs.msg import Bool, Float64
 
 from emuo_ros import msg
 from emuo_ros.messages.reading import FRAME, NS_PER_S, BadMessageError, stamp_ns, time_ns
-from emuo_ros.messages.screening import screen_uav
+from emuo_ros.messages.screening import check_frame, screen_uav
 from emuo_ros.model.arrays import Floats
-from emuo_ros.nodes.adapter_ports import Ports, check_frame
+from emuo_ros.nodes.adapter_ports import Ports
 from emuo_ros.nodes.conversion import header
 from emuo_ros.px4.waypoint import Course, Waypoint
 
