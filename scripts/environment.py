@@ -146,14 +146,17 @@ def install_beside_ros(venv: Path) -> None:
     python = venv / "bin/python"
     call(sys.executable, "-m", "venv", "--system-site-packages", venv)
     try:
-        numpy_version = call(python, "-c", "import rclpy, numpy; print(numpy.__version__)").split()[-1]
+        call(python, "-c", "import rclpy")
     except SetupError as error:
         raise SetupError(
             f"{sys.executable} cannot import the sourced ROS 2's rclpy. "
             "Name the interpreter that it was built for, as in EMUO_PYTHON=/usr/bin/python3"
         ) from error
-    # ROS 2's compiled packages break under another NumPy, so the lock cannot apply: the ranges fit around it.
-    call(python, "-m", "pip", "install", f"numpy=={numpy_version}", *(f"--requirement={file}" for file in RANGES))
+    # ROS 2's compiled packages break under another NumPy, and the system's SciPy goes with it. So the lock cannot
+    # apply: the ranges fit around those two.
+    installed = call(python, "-m", "pip", "list", "--format=freeze").splitlines()
+    kept = [pin for pin in installed if pin.lower().startswith(("numpy==", "scipy=="))]
+    call(python, "-m", "pip", "install", *kept, *(f"--requirement={file}" for file in RANGES))
     add_tool_launchers(venv)
 
 
