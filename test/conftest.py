@@ -21,6 +21,8 @@ settings.load_profile("repeatable")
 
 # What rosdep does not install. scripts/run has them all, so there no test skips for one of these.
 OPTIONAL = ("clarabel", "cvxpy", "distributed", "mcap", "playwright", "plotly", "pymavlink", "rosbags", "threadpoolctl")
+# This folder's fixtures speak MAVLink, and pytest cannot skip a conftest.py that fails to load.
+collect_ignore = [] if importlib.util.find_spec("pymavlink") else ["px4"]
 
 
 def skip_if_package_absent(report, path):
