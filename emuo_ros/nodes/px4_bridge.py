@@ -38,6 +38,7 @@ class Px4Bridge(EmuoNode):
         self._settings = Settings.among(self.options)
         self._fleet = Fleet(self._open_links(), self.params, self._settings, self._log)
         self._update_due_s = self._diagnostics_due_s = self._states_due_s = 0.0
+        self._stamps: dict[str, Any] = {}
         self._landing_was_asked = False
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._states = advertise(self, "uav_states", self.params.uavs)
@@ -93,7 +94,9 @@ class Px4Bridge(EmuoNode):
         if now_s >= self._states_due_s:
             self._states_due_s = now_s + min(_STATES_EVERY_S, self.params.slot_s / 4) * 0.9
             for state in px4_conversion.uav_states(fleet, self.params):
-                self._states.publish(state)
+                if state.header.stamp != self._stamps.get(state.id):  # else nothing new was heard of it
+                    self._stamps[state.id] = state.header.stamp
+                    self._states.publish(state)
         if now_s > before_s:
             self._clock_publisher.publish(Clock(clock=time_message(to_ns(now_s))))
         if wall_s >= self._diagnostics_due_s:

@@ -114,7 +114,7 @@ class Fleet:
         parting = {}
         for flight in self.flights.values():
             flight.vehicle.poll(wall())
-            if flight.phase in STEERED and not flight.loss_of_control():
+            if flight.phase in STEERED and flight.vehicle.heard and not flight.loss_of_control():
                 command = Command.LAND if flight.phase is Phase.STOPPING else Command.HOLD
                 parting[flight] = Request(flight.vehicle.link, command, _PARTING_TRIES, _PARTING_RETRY_S)
         while waiting := {flight: ask for flight, ask in parting.items() if not (ask.accepted or ask.failure)}:
@@ -138,6 +138,8 @@ class Fleet:
             check_pad(self._params, pad_m)
         names = [flight.vehicle.name for flight in flights]
         self._stations_m.update(zip(names, choose_stations(self._params, pads_m), strict=True))
+        if len(names) > 1:
+            self._log(INFO, f"{', '.join(names)} leave in this order, each once its way is clear")
         return names
 
     def _send_off(self) -> None:

@@ -18,7 +18,7 @@ from emuo_ros.px4.waypoint import Waypoint
 
 Log = Callable[[int, str], None]  # takes a level of `logging` and a sentence
 
-_STREAM_FIRST_S = 1.0  # PX4 enters Offboard only if setpoints already arrive
+_STREAM_FIRST_S = 1.5  # PX4 enters Offboard only if setpoints arrive; and a status comes in that time
 _BRAKING_TIMEOUT_S = 20.0
 
 
@@ -83,9 +83,10 @@ class Flight:
 
     def follow(self, waypoint: Waypoint) -> None:
         """Fly to `waypoint`, if the vehicle is on station and the waypoint is sound."""
-        if self.phase not in ON_STATION:
+        if self.phase not in ON_STATION or not self.vehicle.located:
             return
-        if objection := waypoint.objection(self._params, self.vehicle.position_m[:2], self._now_s):
+        here_m = self.vehicle.position_m + self.vehicle.velocity_mps * (self._now_s - self.vehicle.located_s)
+        if objection := waypoint.objection(self._params, here_m[:2], self._now_s):
             self._log(WARNING, f"{self.vehicle.name} refuses its waypoint: {objection}")
             return
         self.guidance.follow(waypoint, self._now_s)
@@ -129,7 +130,9 @@ class Flight:
         if self.vehicle.heard and not self.vehicle.located:
             return "it has lost its position"
         if self.phase is Phase.STARTING:
-            return f"it was switched to {telemetry.mode}" if asked is Command.ARM and telemetry.mode != OFFBOARD else ""
+            # On the ground any mode will do until Offboard is entered. In the air, only Hold means that it is ours.
+            taken = asked is Command.ARM or (telemetry.armed and telemetry.mode != HOLD)
+            return f"it was switched to {telemetry.mode}" if taken and telemetry.mode != OFFBOARD else ""
         if not telemetry.armed:
             return "it was disarmed"
         if telemetry.mode != OFFBOARD and not (asked is Command.LAND and telemetry.mode == LAND):
@@ -146,7 +149,8 @@ class Flight:
         elif self.phase is Phase.WAITING:
             self._enter(Phase.READY, "at ({:.0f}, {:.0f}) m".format(*np.round(self.vehicle.position_m) + 0))
         elif self.phase in (Phase.LANDING, Phase.RELEASED) and not telemetry.armed:
-            self._enter(Phase.LANDED)
+            by_hand = self.swapping and not self._settings.relaunch
+            self._enter(Phase.LANDED, "swap its battery, then call the arm service" if by_hand else "")
         elif self.phase is Phase.LANDING and telemetry.mode != LAND:
             self._enter(Phase.RELEASED, f"it was switched to {telemetry.mode} while landing", WARNING)
 

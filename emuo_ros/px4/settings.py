@@ -10,7 +10,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.px4.frames import GeoPoint
 
 # Measured on PX4's SIH quadrotor with the preset `field`; docs/px4.md has the flights.
-TRACKING_MARGIN_M = 8.0
+TRACKING_MARGIN_M = 14.0
 
 
 @dataclass(frozen=True, kw_only=True)

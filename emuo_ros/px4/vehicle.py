@@ -17,7 +17,7 @@ class Vehicle:
     def __init__(self, name: str, link: Link, timeout_s: float) -> None:
         self.name = name
         self.link = link
-        self.position_m = np.full(3, np.nan)
+        self.position_m: Floats = np.full(3, np.nan)
         self.velocity_mps = np.zeros(3)
         self.located_s = -math.inf
         self.jump_m = np.zeros(3)  # how far an estimator reset moved `position_m` in the latest update

@@ -10,7 +10,7 @@ from emuo_ros.model.geometry import length, nearest_on_segment
 from emuo_ros.model.motion import braking_step
 from emuo_ros.model.params import Params
 
-COAST_S = 0.3  # the next command comes a little after its slot begins; braking for that long would shake the vehicle
+COAST_S = 0.5  # the next command comes a little after its slot begins; braking for that long would shake the vehicle
 _LEAST_SLACK_M = 2.0
 _ROUNDING_M = 0.01
 
@@ -59,7 +59,7 @@ class Course:
     def __init__(self, params: Params, waypoint: Waypoint) -> None:
         self.waypoint = waypoint
         self._slot_s = params.slot_s
-        self._steps_m = [waypoint.position_m - waypoint.start_m]
+        self._steps_m: list[Floats] = [waypoint.position_m - waypoint.start_m]
         while length(self._steps_m[-1]) > 1e-9:
             self._steps_m.append(braking_step(params, self._steps_m[-1]))
         self._corners_m = waypoint.start_m + np.cumsum([np.zeros(2), *self._steps_m[:-1]], axis=0)

@@ -369,6 +369,8 @@ def start(tmp_path, monkeypatch):
     pytest.importorskip("rclpy")
     monkeypatch.setenv("ROS_DOMAIN_ID", str(90 + os.getpid() % 10))
     runs = []
+    # A shell's background job ignores SIGINT, and children would inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def run(*words, launch=False):
         folder = tmp_path / str(len(runs))
@@ -382,5 +384,6 @@ def start(tmp_path, monkeypatch):
         return runs[-1]
 
     yield run
+    signal.signal(signal.SIGINT, previous)
     for each in runs:
         each.interrupt()

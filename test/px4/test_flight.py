@@ -153,6 +153,15 @@ def test_a_vehicle_is_resumed_only_on_request_and_from_hold(airborne):
     assert airborne.autopilot.map_m == pytest.approx([100, 130, 15], abs=1.5)
 
 
+def test_a_pilot_who_takes_over_again_is_not_overruled_by_a_pending_resume(airborne):
+    airborne.autopilot.switch_to("Hold")
+    airborne.until("released")
+    airborne.fleet.resume()
+    airborne.autopilot.switch_to("Position")
+    airborne.run(5)
+    assert (airborne.phases, airborne.autopilot.mode) == (["released"], "Position")
+
+
 @pytest.mark.parametrize("stall_s", [1.2, 1.6, 5.0])
 def test_a_stalled_bridge_does_not_take_the_vehicle_back_from_its_failsafe(airborne, stall_s):
     airborne.cruise()

@@ -61,7 +61,7 @@ def serving(rows):
 
 def test_four_vehicles_take_off_serve_the_crowd_and_land(start, link, shared):
     if link == "mavlink" and shutil.which("ros2"):
-        run = start("uavs:=4", "arm:=true", f"px4_dir:={PX4_DIR}", launch=True)
+        run = start("uavs:=4", "arm:=true", "record:=true", f"px4_dir:={PX4_DIR}", launch=True)
     else:
         run = start("--arm", "--link", link, "--px4-dir", PX4_DIR)
     assert run.process.wait(1800) == 0, run.log
@@ -105,11 +105,10 @@ def test_a_refusal_then_the_arm_service_then_ctrl_c(start, link, monkeypatch):
         run = start("--link", link, "--set=uavs=2", "--command-tries=5", *LOW)
         run.until("uav1 ready")
         run.until("uav2 ready")
-        console(0, "param", "set", "COM_ARM_MIS_REQ", "1")
-        time.sleep(3)
+        console(0, "param", "set", "COM_ARMABLE", "0")
         assert run.call("arm") == (True, "uav1, uav2")
         run.until("uav1 refused: PX4 refused the arm command 5 times")
-        print(re.search("uav1 refused.*", run.log)[0])
+        assert ("Vehicle is in safety configuration" if link == "mavlink" else "commander check") in run.log
         run.until(10, within_s=200)
         assert run.interrupt() in (0, 130)
         assert "uav2 is left in Hold" in run.log

@@ -1,0 +1,45 @@
+"""The whole of `emuo px4`, as processes over DDS, flying stand-in autopilots over MAVLink."""
+
+import json
+
+import pytest
+
+from emuo_ros.px4.settings import TRACKING_MARGIN_M
+
+SHORT = [
+    *("--set=altitude_m=4", "--set=min_elevation_deg=2", "--set=area_m=200", "--set=uavs=2", "--set=subscribers=4"),
+    *("--link-timeout-s=60", "--land-after-s=600"),  # a loaded machine is no fault
+]
+
+
+def test_armed_by_the_service_they_fly_the_run_and_land(start, live_stand_ins):
+    autopilots, endpoints = live_stand_ins((0, 0), (60, 0))
+    autopilots[1].battery_percent = 64
+    run = start(*SHORT, "--set=slots=8", "--set=battery_j=2e5", "--mavlink-endpoints", endpoints)
+    run.until("uav1 ready")
+    run.until("uav2 ready")
+    assert run.call("resume") == (False, "no released vehicle hovers in Hold")
+    assert [autopilot.commands for autopilot in autopilots] == [[], []]
+    assert run.call("arm") == (True, "uav1, uav2")
+
+    assert run.process.wait(120) == 0, run.log
+    assert [(autopilot.commands, autopilot.armed) for autopilot in autopilots] == [
+        (["Offboard", "arm", "Land"], False)
+    ] * 2
+    header = json.loads((run.out / "trace.jsonl").read_text().partition("\n")[0])
+    assert header["uavs"]["x"] == pytest.approx([0, 60], abs=0.5)
+    assert (header["params"]["max_speed_mps"], header["params"]["tracking_margin_m"]) == (10, TRACKING_MARGIN_M)
+    assert len(run.rows) == 8
+    assert json.loads((run.out / "summary.json").read_text())["min_battery_fraction"] == 0.64
+    assert "tracking error: mean" in run.log
+    assert "dropped a message" not in run.log
+
+
+def test_ctrl_c_leaves_them_in_hold(start, live_stand_ins):
+    autopilots, endpoints = live_stand_ins((0, 0), (60, 0))
+    run = start(*SHORT, "--arm", "--mavlink-endpoints", endpoints)
+    run.until("uav1 following")
+    run.interrupt()
+    assert [(autopilot.intention, autopilot.armed) for autopilot in autopilots] == [("Hold", True)] * 2
+    assert "Traceback" not in run.log
+    assert (run.out / "summary.json").is_file()
