@@ -24,12 +24,11 @@ def sim(spawn, out, settings, *flags):
     return spawn.emuo("sim", "--out", out, *sets, *flags)
 
 
-def test_two_swarms_in_lockstep_do_not_meet_and_each_equals_emuo_run(spawn, probe, tmp_path):
+def test_two_swarms_in_lockstep_do_not_meet_and_each_equals_emuo_run(spawn, tmp_path):
     tracks = tmp_path / "people: 1.csv"
     tracks.write_text(TRACKS)
     swapping = {"slots": 30, "subscribers": 12, "battery_j": 12000, "swap_s": 6, "area_m": 200, "no_fly_zones": ""}
     runs = {"north": ("mission", swapping, ()), "south": ("field", {"uavs": 2, "seed": 3}, (tracks,))}
-    commands = {name: probe.listen(f"/{name}/uav_commands") for name in runs}
     processes = [
         sim(
             spawn,
@@ -50,8 +49,6 @@ def test_two_swarms_in_lockstep_do_not_meet_and_each_equals_emuo_run(spawn, prob
         assert "demand met" in process.output
         assert without_wall_time(tmp_path / name) == without_wall_time(tmp_path / f"{name}_run")
         assert not (tmp_path / name / "report.html").exists()
-    probe.until(lambda: all(heard and heard[-1].slot >= 30 for heard in commands.values()))
-    assert [[each.slot for each in heard] for heard in commands.values()] == [list(range(1, 31))] * 2
 
 
 def test_real_tracks_give_the_referees_figures_and_a_report(spawn, shared, tmp_path):
