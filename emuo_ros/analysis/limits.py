@@ -22,6 +22,7 @@ class Limits:
 
     def __init__(self, params: Params, header: Row) -> None:
         self._params = params
+        self._slot = 0
         self._ids = tuple(header["uavs"]["id"])
         self._position_m = positions_m(header["uavs"])
         self._step_m = np.zeros_like(self._position_m)
@@ -31,8 +32,12 @@ class Limits:
         self.closest_approach_m = math.inf
         self.latest_approach_m = math.inf
 
-    def add(self, uavs: Row) -> None:
-        """Take the `uavs` of the next slot."""
+    def add(self, row: Row) -> None:
+        """Take the next slot. Across missing slots, as in a cut bag, nothing is known of the motion."""
+        uavs = row["uavs"]
+        if row["slot"] != self._slot + 1:
+            self._position_m = np.full_like(self._position_m, np.nan)
+        self._slot = row["slot"]
         self._add_flight(uavs)
         self._add_radio(uavs)
 
@@ -46,19 +51,21 @@ class Limits:
         params, ids, now_m = self._params, tuple(uavs["id"]), positions_m(uavs)
         index = find(ids, self._ids)
         before_m = carry_over(self._position_m, index, now_m)
-        step_m = now_m - before_m
+        step_m = now_m - before_m  # NaN, which breaks no limit, after missing slots
+        before_m = np.where(np.isnan(before_m), now_m, before_m)
         change_m = step_m - carry_over(self._step_m, index, 0.0)
         self.latest_approach_m = closest_approach_m(before_m, now_m)
         self.closest_approach_m = min(self.closest_approach_m, self.latest_approach_m)
         low_m, high_m = params.fence_m
-        self._broken.update(
-            speed=np.count_nonzero(length(step_m) > params.max_step_m + _SLACK_M),
-            acceleration=np.count_nonzero(length(change_m) > params.max_step_change_m + _SLACK_M),
-            separation=closest_approach_m(now_m, now_m) < params.min_separation_m - _SLACK_M,
-            swept_separation=self.latest_approach_m < params.min_separation_m - _SLACK_M,
-            geofence=np.count_nonzero(((now_m < low_m - _SLACK_M) | (now_m > high_m + _SLACK_M)).any(axis=1)),
-            no_fly=sum(np.count_nonzero(zone.clearance(before_m, now_m)[0] < -_SLACK_M) for zone in params.zones),
-        )
+        breaches = {
+            "speed": length(step_m) > params.max_step_m + _SLACK_M,
+            "acceleration": length(change_m) > params.max_step_change_m + _SLACK_M,
+            "separation": closest_approach_m(now_m, now_m) < params.min_separation_m - _SLACK_M,
+            "swept_separation": self.latest_approach_m < params.min_separation_m - _SLACK_M,
+            "geofence": ((now_m < low_m - _SLACK_M) | (now_m > high_m + _SLACK_M)).any(axis=1),
+            "no_fly": [zone.clearance(before_m, now_m)[0] < -_SLACK_M for zone in params.zones],
+        }
+        self._broken.update({name: int(np.count_nonzero(np.array(found))) for name, found in breaches.items()})
         self._ids, self._position_m, self._step_m = ids, now_m, step_m
 
     def _add_radio(self, uavs: Row) -> None:

@@ -73,16 +73,21 @@ class RunWriter:
         """Store the summary of the slots so far, and return it."""
         figures = self._summary.figures()
         if self.folder:
-            self._write(self.folder / "summary.json", "w", json.dumps(figures, indent=1) + "\n")
+            path = self.folder / "summary.json"
+            if not self._write(path, "w", json.dumps(figures, indent=1) + "\n"):
+                with contextlib.suppress(OSError):
+                    path.unlink()  # half a summary is worse than none
         return figures
 
     def _append(self, row: Row) -> None:
         if self.folder and not self.error:
             self._write(self.folder / "trace.jsonl", "a", to_line(row))
 
-    def _write(self, path: Path, mode: str, text: str) -> None:
+    def _write(self, path: Path, mode: str, text: str) -> bool:
         try:
             with path.open(mode, encoding="utf-8") as file:
                 file.write(text)
         except OSError as error:
             self.error = self.error or f"cannot write {path}: {error.strerror}"
+            return False
+        return True

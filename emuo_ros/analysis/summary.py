@@ -11,9 +11,9 @@ import numpy as np
 from emuo_ros.analysis.limits import AIRSPACE_LIMITS, LIMITS, Limits
 from emuo_ros.analysis.trace import Row, header_params, positions_m
 from emuo_ros.model.arrays import Floats, Ids, find
+from emuo_ros.model.params import DEMAND_MET_RATIO
 from emuo_ros.model.radio import Radio
 
-DEMAND_MET_RATIO = 0.95
 STALL_PENALTY_PER_S = 4.3
 _TOTALS = ("slots", "demand_ratio", "played_s", "stalled_s", "played_bits", "switches", "switched_bps")
 
@@ -36,9 +36,10 @@ class Summary:
     def add(self, row: Row) -> None:
         """Take the next slot."""
         params, uavs, subscribers = self.params, row["uavs"], row["subscribers"]
-        self.limits.add(uavs)
+        self.limits.add(row)
         self._plan_s.append(row["plan_s"])
-        self._fallbacks[row["planner"]["fallback"] if "planner" in row else "no_plan"] += 1
+        unreported = "none" if row["plan_s"] else "no_plan"
+        self._fallbacks[row["planner"]["fallback"] if "planner" in row else unreported] += 1
         self._power_w += sum(uavs["tx_power_w"]) + len(uavs["id"]) * params.circuit_power_w
         self._flight_energy_j += params.slot_s * sum(filter(None, uavs.get("rotor_power_w", ())))
         self._min_battery_fraction = min(

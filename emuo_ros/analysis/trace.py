@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from emuo_ros.analysis.trace_checks import PLAYBACK_COLUMNS, check_places, check_slot
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Observation, Subscribers, Uavs
-from emuo_ros.model.params import Params
+from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.plan import PlanStatus
 
 TRACE_FORMAT = "emuo-trace"
 TRACE_VERSION = 1
-PLAYBACK_COLUMNS = ("buffer_s", "bitrate_bps", "played_s", "stalled_s", "switches", "switched_bps")
 _MAX_LINE_BYTES = 100_000_000
-_REQUIRED = {"uavs": ("x", "y", "tx_power_w", "serves"), "subscribers": ("x", "y", "demand_bps")}
 
 Row = dict[str, Any]
 
@@ -101,11 +100,11 @@ def _rows(path: Path) -> Iterator[Row]:
                 try:
                     row = json.loads(line)
                     check(row)
-                except (ValueError, KeyError, TypeError, RecursionError) as error:
+                except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
                     if not line.endswith(b"\n") and not isinstance(error, InputError) and not file.peek(1):
                         return
                     raise InputError(f"{path}, line {number}: {_cause(error)}") from None
-                check = _check_slot
+                check = check_slot
                 yield row
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
@@ -123,27 +122,13 @@ def _check_header(row: Row) -> None:
     if row["version"] > TRACE_VERSION:
         raise InputError(f"trace version {row['version']} is newer than {TRACE_VERSION}; upgrade emuo_ros to open it")
     header_params(row)
-    _check_columns(row["uavs"], ("x", "y"))
-
-
-def _check_slot(row: Row) -> None:
-    float(row["slot"] + row["plan_s"])
-    for table, names in _REQUIRED.items():
-        _check_columns(row[table], names)
-
-
-def _check_columns(columns: Row, required: tuple[str, ...]) -> None:
-    for name in (*required, *columns):
-        if isinstance(columns[name], list) and len(columns[name]) != len(columns["id"]):
-            raise InputError(f"{name!r:.40} and 'id' differ in length")
-    if not np.isfinite(positions_m(columns)).all():
-        raise InputError("a position is not finite")
+    check_places(row["uavs"])
 
 
 def header_params(header: Row) -> Params:
     """The parameters of a trace. Keys that this program does not know are left out: a trace may carry more."""
-    known = Params.__dataclass_fields__
-    return Params.from_dict({name: value for name, value in dict(header["params"]).items() if name in known})
+    values = {name: header[name] for name in ("policy", "seed") if name in header} | header["params"]
+    return Params.from_dict({name: value for name, value in values.items() if name in DECLARATIONS})
 
 
 def _places(table: Uavs | Subscribers) -> Row:

@@ -72,9 +72,8 @@ def compose_yaml(path: Path) -> yaml.Node | None:
         for event in yaml.parse(text):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > MAX_YAML_DEPTH:
-                raise yaml.MarkedYAMLError(
-                    problem=f"nested deeper than {MAX_YAML_DEPTH}", problem_mark=event.start_mark
-                )
+                line = event.start_mark.line + 1 if event.start_mark else 1
+                raise InputError(f"{path}, line {line}: nested deeper than {MAX_YAML_DEPTH}")
         root: yaml.Node | None = yaml.compose(text)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1

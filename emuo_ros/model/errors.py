@@ -20,4 +20,5 @@ def require(module: str, purpose: str, package: str | None = None) -> ModuleType
         package = package or module.partition(".")[0]
         raise MissingPackageError(
             f"{purpose} needs the Python package {package} ({error}). Install it with: pip install {package}"
+            " (beside a system ROS 2, keep its NumPy: see docs/install.md)"
         ) from error

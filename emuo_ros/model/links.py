@@ -1,6 +1,7 @@
 """The radio side of a slot, as commanded or as it turned out."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,4 +29,4 @@ class Links:
     def by_uav(self) -> list[slice]:
         """For each UAV, where its links are."""
         bounds = np.searchsorted(self.uav, np.arange(len(self.uav_ids) + 1)).tolist()
-        return [slice(start, end) for start, end in zip(bounds, bounds[1:], strict=False)]
+        return [slice(start, end) for start, end in pairwise(bounds)]

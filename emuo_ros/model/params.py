@@ -16,6 +16,7 @@ from emuo_ros.model.environments import ENVIRONMENTS
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.zones import Zone, parse_zones
 
+DEMAND_MET_RATIO = 0.95  # of mean rate to demand, from which a subscriber counts as served
 MAX_UAVS = 1024
 MAX_SUBSCRIBERS = 100_000
 
@@ -39,13 +40,13 @@ class Params:
     max_speed_mps: float = declare(125.0, "m/s", "Top speed (s_max / δt)", 0.01, 1000)
     max_accel_mps2: float = declare(0.0, "m/s²", "Acceleration limit; 0 for none", 0, 1000)
     min_separation_m: float = declare(50.0, "m", "Least distance between two UAVs (d_min)", 0, 10_000)
-    no_fly_zones: str = declare("", "", "'circle X Y RADIUS' or 'polygon X Y X Y X Y ...' (convex), in m, joined by ';'")
+    no_fly_zones: str = declare("", "", "'circle X Y RADIUS' or convex 'polygon X Y X Y ...', in m, joined by ';'")
 
     # Safety
     safety_filter: bool = declare(False, "", "Keep any policy within the limits; emuo always is")
     tracking_margin_m: float = declare(0.0, "m", "How far a vehicle may be from where it was sent", 0, 1000)
     plan_deadline_s: float = declare(1.0, "s", "Wall time for one plan in real time, at most half a slot", 0.001, 600)
-    state_timeout_s: float = declare(5.0, "s", "A UAV not heard for this long is silent: an obstacle", 0.05, 3600)
+    state_timeout_s: float = declare(5.0, "s", "Age, at most a slot, past which a UAV's state is silence", 0.05, 3600)
     max_silent_radius_m: float = declare(100.0, "m", "Limit of the radius that grows round a silent UAV", 0, 10_000)
     subscriber_timeout_s: float = declare(30.0, "s", "A subscriber not heard for this long has left", 0.05, 86_400)
 
@@ -98,7 +99,7 @@ class Params:
 
     # The solvers
     max_iterations: int = declare(60, "", "Most rounds of alternation in a slot (r_max)", 1, 10_000)
-    convergence_tolerance: float = declare(1e-3, "", "Relative gain of a round at which alternation stops", 0, 1)
+    convergence_tolerance: float = declare(1e-3, "", "paper: relative gain of a round at which it stops", 0, 1)
     lookahead_s: float = declare(60.0, "s", "emuo: how far ahead routes are planned", 1, 3600)
     # fmt: on
 

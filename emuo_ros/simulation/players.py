@@ -44,7 +44,7 @@ class Players:
         bitrate_bps = np.take_along_axis(self._chunk_bps, number % ring, axis=1)
         return np.asarray(self._partial_bits + (unplayed_s * bitrate_bps).sum(axis=1))
 
-    def advance(self, present: Ints, rate_bps: Floats) -> dict[str, NDArray[Any]]:
+    def advance(self, present: Ints, rate_bps: Floats) -> dict[str, Any]:
         """One slot for those `present` (n,), at their link rates (n,). Returns their `Subscribers` columns."""
         columns = self._play(present)
         self._download(present, rate_bps * self._params.slot_s)
