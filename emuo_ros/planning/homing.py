@@ -80,6 +80,8 @@ class Homing:
 
     def _nearest_free_pad(self, uavs: Uavs, k: int) -> int:
         blockers_m = uavs.position_m[uavs.mode != UavMode.COMMANDABLE]
-        blocked = (squared_distances(self._pads_m, blockers_m) < (pad_pitch_m(self._params) / 2) ** 2).any(axis=1)
-        blocked[list(self._pad_of.values())] = True
+        blocked = (
+            squared_distances(self._pads_m, blockers_m).min(axis=1, initial=np.inf) < pad_pitch_m(self._params) ** 2 / 4
+        )
+        blocked |= np.isin(np.arange(len(self._pads_m)), list(self._pad_of.values()))
         return int(np.lexsort((length(self._pads_m - uavs.position_m[k]), blocked))[0])

@@ -27,10 +27,9 @@ class Navigator:
 
     def way(self, start_m: Floats, goal_m: Floats) -> tuple[Floats, Floats]:
         """The point (n, 2) to head for first, and the whole way's length (n,). Straight where no way is open."""
-        straight_m = length(goal_m - start_m)
-        blocked = np.flatnonzero(np.isinf(self._open_distance_m(start_m, goal_m))) if len(self._corners_m) else []
-        via_m, way_m = goal_m.astype(float), straight_m
-        if len(blocked):
+        via_m, way_m = goal_m.astype(float), length(goal_m - start_m)
+        blocked = np.flatnonzero(np.isinf(self._open_distance_m(start_m, goal_m)))
+        if len(blocked) and len(self._corners_m):
             first_m = self._open_distance_m(start_m[blocked, None], self._corners_m)
             last_m = self._open_distance_m(goal_m[blocked, None], self._corners_m)
             total_m = np.where(first_m > 1.0, first_m, np.inf) + (self._between_m + last_m[:, None]).min(axis=2)

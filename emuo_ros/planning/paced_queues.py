@@ -7,8 +7,9 @@ from emuo_ros.planning.queues import VirtualQueues, utility_scale
 
 _FIRST_MEMORY_SLOTS = 10.0
 _LONGEST_MEMORY_SLOTS = 1000.0
-_TYPICAL_RATE = 0.1  # of the best, shared with neighbours who interfere
-_ARREARS_WEIGHT = 0.1  # times V, for each slot of demand that a subscriber is owed
+_TYPICAL_RATE = 0.1  # of the best: what a newcomer's links are expected to carry
+_MOST_NEGLECT = 4.0
+_PATIENCE_SLOTS = 200.0  # arrears that double a weight
 
 
 class PacedQueues(VirtualQueues):
@@ -19,12 +20,20 @@ class PacedQueues(VirtualQueues):
         """Over how many slots (M,) the mean rate behind Z is taken."""
         return np.minimum(self.age_slots + _FIRST_MEMORY_SLOTS, _LONGEST_MEMORY_SLOTS)
 
+    @property
+    def arrears_slots(self) -> Floats:
+        """[X]⁺ (M,), in slots of demand."""
+        return np.maximum(self.rate_backlog, 0) / self.demand
+
     def rate_weight(self) -> Floats:
-        """Z, plus a weight that grows for as long as a subscriber is behind demand."""
-        arrears_slots = np.maximum(self.rate_backlog, 0) / self.demand
-        return (
-            self.utility_backlog
-            + _ARREARS_WEIGHT * self.params.lyapunov_v * self.params.starvation_weight * arrears_slots
+        """Z, raised for as long as a subscriber is behind demand.
+
+        In an overload everyone's arrears grow alike, so they are scaled by how one fares against the others.
+        """
+        met = np.minimum(self.delivered_slots / np.maximum(self.age_slots, 1), 1)
+        neglect = met.sum() / np.maximum(len(met) * met, met.sum() / _MOST_NEGLECT) if met.any() else 1.0
+        return self.utility_backlog * (
+            1 + self.params.starvation_weight * neglect * self.arrears_slots / _PATIENCE_SLOTS
         )
 
     def _first_backlogs(self, uavs: int) -> tuple[Floats, Floats]:

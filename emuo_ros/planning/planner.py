@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.geometry import length
 from emuo_ros.model.observation import Observation
@@ -89,7 +90,8 @@ class Planner:
     def _amended(self, slot: Slot, decision: Decision) -> Decision:
         """With the way home and the safety filter applied."""
         wanted_m = decision.waypoint_m - slot.position_m
-        step_m, tx_power_w = wanted_m, decision.tx_power_w
+        step_m: Floats = wanted_m
+        tx_power_w = decision.tx_power_w
         if self._protected:
             step_m = slot.corridors.nearest_safe(step_m)
             tx_power_w = np.clip(tx_power_w, self.params.min_tx_power_w, slot.max_tx_power_w)
@@ -101,7 +103,7 @@ class Planner:
     def _checked(self, slot: Slot, decision: Decision) -> Decision:
         if self._protected:
             step_m = decision.waypoint_m - slot.position_m
-            fault = flight_fault(self.params, slot.position_m, slot.last_step_m, step_m, self._situation.obstacles)
+            fault = flight_fault(self.params, slot.position_m, slot.last_step_m, step_m, slot.obstacles)
             if fault := fault or power_fault(self.params, decision.tx_power_w, slot.max_tx_power_w):
                 raise NoDecisionError(Fallback.UNSAFE, fault)
         return decision
@@ -127,7 +129,7 @@ def _holding(slot: Slot) -> Decision:
     return Decision(slot.position_m + slot.corridors.brake_m, tx_power_w, np.full(count, NOBODY))
 
 
-def _rematched(slot: Slot, decision: Decision, idle: np.ndarray) -> Decision:
+def _rematched(slot: Slot, decision: Decision, idle: Bools) -> Decision:
     """UAVs that were moved off their subscriber serve whoever is free under them."""
     value = slot.link_value(slot.rates(decision.waypoint_m, decision.tx_power_w)[idle], slot.rate_weight)
     serves = np.where(idle, NOBODY, decision.serves)

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ids, carry_over, find
-from emuo_ros.model.params import Params
+from emuo_ros.model.params import DEMAND_MET_RATIO, Params
 
 MILLIWATTS_PER_W = 1000.0
-DEMAND_MET_RATIO = 0.95
 
 
 def utility_scale(params: Params) -> float:
@@ -37,7 +36,7 @@ class VirtualQueues:
         self.utility_backlog: Floats = np.empty(0)  # (M,) Z
         self.power_backlog_mw: Floats = np.empty(0)  # (N,) Y
         self.age_slots: Floats = np.empty(0)  # (M,)
-        self._delivered: Floats = np.empty(0)  # (M,) the sum of rate over demand
+        self.delivered_slots: Floats = np.empty(0)  # (M,) service so far, in slots of demand
         self._rng = np.random.default_rng([params.seed, 0])
 
     def follow(self, uav_ids: Ids, subscriber_ids: Ids, demand: Floats) -> None:
@@ -49,7 +48,7 @@ class VirtualQueues:
             self.rate_backlog = carry_over(self.rate_backlog, index, rate_backlog)
             self.utility_backlog = carry_over(self.utility_backlog, index, utility_backlog)
             self.age_slots = carry_over(self.age_slots, index, 0.0)
-            self._delivered = carry_over(self._delivered, index, 0.0)
+            self.delivered_slots = carry_over(self.delivered_slots, index, 0.0)
         if uav_ids != self.uav_ids:
             first_mw = self._rng.random(len(uav_ids))
             self.power_backlog_mw = carry_over(self.power_backlog_mw, find(uav_ids, self.uav_ids), first_mw)
@@ -64,7 +63,7 @@ class VirtualQueues:
         self.utility_backlog = self._next_utility_backlog(wanted - rate)
         self.power_backlog_mw = self.power_backlog_mw + MILLIWATTS_PER_W * excess_w
         self.age_slots = self.age_slots + 1
-        self._delivered = self._delivered + rate / self.demand
+        self.delivered_slots = self.delivered_slots + rate / self.demand
 
     def rate_weight(self) -> Floats:
         """What a unit of rate to each subscriber is worth, (M,)."""
@@ -83,7 +82,7 @@ class VirtualQueues:
 
     def unmet_subscribers(self) -> int:
         """How many have so far had less than their demand."""
-        return int(np.count_nonzero(self._delivered < DEMAND_MET_RATIO * self.age_slots))
+        return int(np.count_nonzero(self.delivered_slots < DEMAND_MET_RATIO * self.age_slots))
 
     def _first_backlogs(self, uavs: int) -> tuple[Floats, Floats]:
         """X and Z for newcomers. The paper asks for random positive values."""

@@ -37,7 +37,7 @@ class Situation:
         self.homing = Homing(params, self._navigator)
 
     def next_slot(self, params: Params, observation: Observation, deadline: Deadline) -> Slot:
-        """The problem that follows `observation`. Also sets `obstacles`."""
+        """The problem that follows `observation`."""
         uavs, subscribers = observation.uavs, observation.subscribers
         self._channel = carry_over(self._channel, find(uavs.ids, self.queues.uav_ids), 0)
         self._account(params, observation)
@@ -46,9 +46,9 @@ class Situation:
         ours = np.flatnonzero(uavs.mode == UavMode.COMMANDABLE)
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
         self._channel[ours] = assign_channels(self._radio, position_m, self._channel[ours])
-        self.obstacles = self._traffic.obstacles(uavs)
+        obstacles = self._traffic.obstacles(uavs)
         pad_m = self.homing.goals_m(uavs)[ours]
-        corridors = Corridors(params, position_m, last_step_m, self.obstacles, np.isfinite(pad_m[:, 0]))
+        corridors = Corridors(params, position_m, last_step_m, obstacles, np.isfinite(pad_m[:, 0]))
         most_w = self.queues.affordable_tx_power_w() if self._protected else np.full(len(uavs), params.max_tx_power_w)
         return Slot(
             params=params,
@@ -71,6 +71,7 @@ class Situation:
             noise=self._noise(params, observation),
             queues=copy.copy(self.queues),
             radio=self._radio,
+            obstacles=obstacles,
             corridors=corridors,
             navigator=self._navigator,
             rng=np.random.default_rng([params.seed, 1, observation.slot]),

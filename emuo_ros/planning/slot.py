@@ -11,6 +11,7 @@ from emuo_ros.planning.deadline import Deadline
 from emuo_ros.planning.navigation import Navigator
 from emuo_ros.planning.queues import VirtualQueues
 from emuo_ros.planning.safety.corridors import Corridors
+from emuo_ros.planning.safety.traffic import Paths
 
 NOBODY = -1
 
@@ -52,6 +53,7 @@ class Slot:
 
     queues: VirtualQueues
     radio: Radio
+    obstacles: Paths  # of the UAVs that are not commanded
     corridors: Corridors
     navigator: Navigator
     rng: np.random.Generator  # seeded by the run and the slot

@@ -9,11 +9,11 @@ from emuo_ros.planning.slot import Slot
 _STEPS = 5
 _POWER_STEP = 1.3  # over-relaxed, as the plain fixed point creeps where interference dominates
 _INSIDE = 1 - 1e-9
-_STRIDE = 0.5
+_STRIDE = 0.5  # of the room that a UAV has, at first
 
 
-def descend(slot: Slot, guide: Guide, start: Choice) -> tuple[Choice, float]:
-    """The best choice met on the way down from `start`, and its cost. Every point on the way is safe."""
+def descend(slot: Slot, guide: Guide, start: Choice) -> Choice:
+    """The best choice met on the way down from `start`. Every point on the way is safe."""
     params, objective = slot.params, Objective(slot, guide, start.serves)
     target_m = slot.subscriber_m[start.serves] - slot.position_m
     cone_m = np.where(start.serves >= 0, slot.cone_m[start.serves], np.inf)
@@ -37,4 +37,4 @@ def descend(slot: Slot, guide: Guide, start: Choice) -> tuple[Choice, float]:
         stride_m *= np.where(dot(slope.per_m, moved_m) < 0, 1.0, 0.4)  # shorter after overshooting, or a refusal
         if slope.cost < least:
             best, least = Choice(step_m, tx_power_w, start.serves), slope.cost
-    return best, least
+    return best

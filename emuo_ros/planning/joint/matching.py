@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats
 from emuo_ros.model.geometry import squared_distances
 from emuo_ros.planning.association import best_matching
 from emuo_ros.planning.joint.objective import Choice, Guide

@@ -76,4 +76,4 @@ class Objective:
         pull_per_m = self._guide.pull_per_m2[:, None] * off_m
         per_m = 2 * (pull_per_m + change.T @ self._listener_m - change.sum(axis=0)[:, None] * waypoint_m)
         cost = spent.sum() + (pull_per_m * off_m).sum() - slot.link_value(rate, self._weight).sum()
-        return Slope(float(cost), per_m, np.bincount(self._sender, gain, len(step_m)), power_loss)
+        return Slope(float(cost), per_m, np.bincount(self._sender, gain, len(step_m)).astype(float), power_loss)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ids, Ints, carry_over, find
-from emuo_ros.model.geometry import squared_distances
+from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.params import Params
 from emuo_ros.planning.lookahead.outlook import Outlook
 from emuo_ros.planning.paced_queues import PacedQueues
@@ -11,49 +11,60 @@ from emuo_ros.planning.queues import utility_scale
 from emuo_ros.planning.slot import Slot
 
 _INTERFERENCE_FACTOR = 2.0  # a UAV does about as much harm as it suffers
-_BEYOND = 0.5
-_BEYOND_REACH = 0.5
-_STRIDE = 0.5
-_POINTS = 8
-_HALF_LIFE = 1.0
-_EXTRA_MEMORY = 30.0
+_BEYOND = 0.05  # of a visit's utility, for a route that only heads there
+_BOUNTY = 1e-3  # times V and the cubed slots of arrears: little at first, then worth any journey
+_VISIT = 0.1  # the service of a typical visit, as a part of the best rate over the whole horizon
 
 
 class RateOutlook(Outlook):
-    """At each point the UAV serves whoever is worth most, and that subscriber's backlog falls.
+    """At each point the UAV serves whoever is worth most, and that subscriber's weight falls.
 
-    The service that each chosen route promises is its claim, which lowers the backlogs that other UAVs see.
+    The service that a chosen route promises is its claim, which lowers the weights that other UAVs see.
+    Beyond that, a route earns part of one subscriber's bounty for the part of the way that it closes.
     """
 
     routes_per_search = 32
     subscribers_per_search = 24
     searches_per_slot = 0.5
-    pull = 10.0
+    pull = 30.0
 
     def __init__(self, params: Params) -> None:
-        super().__init__(params, _STRIDE, _POINTS, _HALF_LIFE)
+        super().__init__(params, stride_cones=0.5, most_points=8)
         self._uav_ids: Ids = ()
         self._subscriber_ids: Ids = ()
         self._claims: Floats = np.zeros((0, 0))  # (N, M) rate times slots
+        self._stakes: Floats = np.zeros(0)
 
     def begin(self, slot: Slot, tx_power_w: float) -> None:
         """A weight falls as depth / (depth / weight + service): the slope of the utility's logarithm."""
         super().begin(slot, tx_power_w)
+        params, queues = slot.params, slot.queues
+        assert isinstance(queues, PacedQueues)
         if (slot.uav_ids, slot.subscriber_ids) != (self._uav_ids, self._subscriber_ids):
-            by_uav = carry_over(self._claims, find(slot.uav_ids, self._uav_ids), 0.0)
-            self._claims = carry_over(by_uav.T, find(slot.subscriber_ids, self._subscriber_ids), 0.0).T
+            uav = find(slot.uav_ids, self._uav_ids)
+            by_subscriber = carry_over(self._claims, uav, 0.0).T
+            self._claims = carry_over(by_subscriber, find(slot.subscriber_ids, self._subscriber_ids), 0.0).T
+            self._stakes = carry_over(self._stakes, uav, 0.0)
             self._uav_ids, self._subscriber_ids = slot.uav_ids, slot.subscriber_ids
         self._claims[np.isfinite(slot.pad_m[:, 0])] = 0
-        assert isinstance(slot.queues, PacedQueues)
-        self._depth = utility_scale(slot.params) * (slot.queues.memory_slots + _EXTRA_MEMORY)
-        self._served = self._depth / slot.rate_weight + self._claims.sum(axis=0)
+        self._claimed = self._claims.sum(axis=0)
+        self._depth = utility_scale(params) * (queues.memory_slots + self.times_slots[-1])
+        self._served = self._depth / slot.rate_weight
+        self._arrears_slots = queues.arrears_slots
+        self._visit = _VISIT * slot.radio.max_rate * self.times_slots[-1]
 
     def need(self, k: int) -> Floats:
-        """The weight that is left after the others' claims."""
-        return np.asarray(self._depth / np.maximum(self._served - self._claims[k], 1e-9))
+        """What a visit is worth after the others' claims."""
+        claimed = np.maximum(self._claimed - self._claims[k], 0)
+        params = self._slot.params
+        owed_slots = np.maximum(self._arrears_slots - claimed / self._slot.queues.demand, 0)
+        self._before = self._served + claimed
+        self._overdue = _BOUNTY * params.lyapunov_v * params.starvation_weight * owed_slots**3
+        self._bounty = _BEYOND * self._depth * np.log1p(self._visit / self._before) + self._overdue
+        return self._bounty
 
     def values(self, k: int, points_m: Floats, near: Ints, others: Ints, others_m: Floats) -> Floats:
-        """Utility and saved latency along the route, and a part of what waits beyond its end."""
+        """Utility and saved latency along the route, and its part of a bounty."""
         slot, radio, subscriber_m = self._slot, self._slot.radio, self.subscriber_m[near]
         rivals_m = others_m[slot.channel[others] == slot.channel[k]]
         heard = radio.gain_per_w(squared_distances(rivals_m, subscriber_m)).sum(axis=0)
@@ -63,24 +74,32 @@ class RateOutlook(Outlook):
         service, latency_value = self.stride_slots * rate, self.stride_slots * slot.link_value(rate, np.zeros(1))
 
         depth, routes = self._depth[near], np.arange(len(points_m))
-        before = np.maximum(self._served[near] - self._claims[k, near], 1e-9)
-        served, value = np.tile(before, (len(routes), 1)), np.zeros(len(routes))
+        served, value = np.tile(self._before[near], (len(routes), 1)), np.zeros(len(routes))
         for t, discount in enumerate(self.discount):
             worth = depth * np.log1p(service[t] / served) + latency_value[t]
             best = routes, worth.argmax(axis=1)
             value += discount * worth[best]
             served[best] += service[t][best]
-        self._promised = served - before
+        self._promised = served - self._before[near]
 
-        reach_m = self.times_slots[-1] * slot.params.max_step_m
-        nearness = 1 / (1 + np.maximum(np.sqrt(ground_m2[-1]) - slot.cone_m[near], 0) / (_BEYOND_REACH * reach_m))
-        visit = 0.2 * radio.max_rate * self.times_slots[-1] / 2
-        waiting = (depth * np.log1p(visit / served) * nearness).max(axis=1)
-        return np.asarray(value + _BEYOND * self.discount[-1] * waiting)
+        self._way_m = length(subscriber_m - slot.position_m[k]) - slot.cone_m[near]
+        left_m = np.maximum(np.sqrt(np.minimum.accumulate(ground_m2)) - slot.cone_m[near], 0).mean(axis=0)
+        self._earned = self._bounty[near] * (self._way_m > 0) * (1 - left_m / np.maximum(self._way_m, 1e-9))
+        return np.asarray(value + self._earned.max(axis=1))
 
     def commit(self, k: int, near: Ints, route: int) -> None:
-        """Replace the UAV's claims."""
-        self._served -= self._claims[k]
+        """Replace the UAV's claims, which include a visit to the subscriber whose bounty it is after."""
+        promised, sought = self._promised[route], self._earned[route].argmax()
+        steps = self._way_m[sought] / self._slot.params.max_step_m
+        on_its_way = self._earned[route, sought] > 0 and steps > 1
+        if on_its_way:
+            promised[sought] = max(promised[sought], self._visit)
+        self._stakes[k] = self._overdue[near[sought]] / steps if on_its_way else 0
+        self._claimed -= self._claims[k]
         self._claims[k] = 0
-        self._claims[k, near] = self._promised[route]
-        self._served += self._claims[k]
+        self._claims[k, near] = promised
+        self._claimed += self._claims[k]
+
+    def stakes(self) -> Floats | float:
+        """A step's part of the bounty that each UAV is after."""
+        return self._stakes

@@ -3,18 +3,26 @@
 import numpy as np
 
 from emuo_ros.model.arrays import Floats
-from emuo_ros.model.geometry import TINY, length, unit
+from emuo_ros.model.geometry import TINY, dot, length, unit
 
 GOALS = 4
 
 
-def points_along(start_m: Floats, goals_m: Floats, distance_m: Floats) -> Floats:
-    """Where routes from `start_m` (..., 2) are after each of `distance_m` (T,): (..., T, 2)."""
+def points_along(start_m: Floats, goals_m: Floats, distance_m: Floats, reversal_m: float = 0.0) -> Floats:
+    """Where routes from `start_m` (..., 2) are after each of `distance_m` (T,): (..., T, 2).
+
+    Turning back at a goal takes as long as flying `reversal_m`, and a gentler turn less.
+    """
     legs_m = goals_m.copy()
     legs_m[..., 0, :] -= start_m
     legs_m[..., 1:, :] -= goals_m[..., :-1, :]
-    leg_m = length(legs_m)[..., None, :]
-    flown = (distance_m[:, None] - (leg_m.cumsum(axis=-1) - leg_m)) / np.maximum(leg_m, TINY)
+    leg_m = np.maximum(length(legs_m), TINY)
+    begins_m = leg_m.copy()
+    if reversal_m:
+        cosine = dot(legs_m[..., 1:, :], legs_m[..., :-1, :]) / (leg_m[..., 1:] * leg_m[..., :-1])
+        begins_m[..., 1:] += reversal_m / 2 * (1 - cosine)
+    begins_m = begins_m.cumsum(axis=-1) - leg_m
+    flown = (distance_m[:, None] - begins_m[..., None, :]) / leg_m[..., None, :]
     return start_m[..., None, :] + np.minimum(np.maximum(flown, 0), 1) @ legs_m
 
 
@@ -34,7 +42,7 @@ class Variations:
     def draw(self, goals_m: Floats, position_m: Floats, targets_m: Floats, rng: np.random.Generator) -> Floats:
         """Routes (C, G, 2) made of `goals_m` (G, 2) and of points by `targets_m` (K, 2), the most wanted first."""
         count = self._count
-        chance = rng.random((4, count))
+        chance = rng.random((5, count))
         target_m = targets_m[(chance[0] ** 2 * len(targets_m)).astype(int)]
         edits = self._edits[(chance[1] * len(self._edits)).astype(int)]
         stock_m = np.empty((count, GOALS + 2, 2))
@@ -43,6 +51,9 @@ class Variations:
         # A subscriber is served from the cone's edge already, so the new goal falls short by a random part of it.
         before_m = stock_m[np.arange(count), edits[:, GOALS]]
         stock_m[:, GOALS + 1] = target_m + unit(before_m - target_m) * (self._cone_m * chance[2, :, None])
+        # Some are a point off the way there instead, which is how routes find their way round things.
+        aside_m = (before_m + target_m) / 2 + self._cone_m * rng.standard_normal((count, 2))
+        stock_m[:, GOALS + 1] = np.where(chance[4, :, None] < 0.2, aside_m, stock_m[:, GOALS + 1])
         routes_m = stock_m[np.arange(count)[:, None], edits[:, :GOALS]]
         nudged = (edits[:, :GOALS] == np.arange(GOALS)).all(axis=1) | (chance[3] < 0.3)
         scale_m = (0.5 * self._cone_m * chance[2] * nudged)[:, None, None] * (rng.random((count, GOALS, 1)) < 0.5)

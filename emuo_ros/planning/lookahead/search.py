@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ids, Ints, carry_over, find
-from emuo_ros.model.geometry import length
+from emuo_ros.model.arrays import Bools, Floats, Ids, Ints, carry_over, find
+from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.params import Params
 from emuo_ros.model.rotor import HOVER_POWER_W, rotor_power_w
 from emuo_ros.planning.lookahead.outlook import Outlook
@@ -14,8 +14,9 @@ from emuo_ros.planning.slot import Slot
 
 _NEIGHBOURS = 12
 _GONE_M = 1e7  # where a UAV is for the others once it has landed
-_FIRST_SEARCHES = 3
-_LOYALTY = 0.0
+_FIRST_SEARCHES = 3  # for a UAV that has no route yet
+_REACHED_STEPS = 0.8  # a goal is behind once it is this near
+_PROHIBITIVE = 1e12
 
 
 class RouteSearch:
@@ -29,7 +30,8 @@ class RouteSearch:
         self._turn = 0
         # A turn costs time: the route starts where the UAV's momentum takes it.
         self._lag_slots = min(params.max_step_m / (2 * params.max_step_change_m), outlook.stride_slots)
-        self._distance_m = (outlook.times_slots - self._lag_slots) * params.max_step_m
+        self._distance_m = np.append(0, outlook.times_slots - self._lag_slots) * params.max_step_m
+        self._reversal_m = 2 * self._lag_slots * params.max_step_m
         self._cruise_extra_w = float(rotor_power_w(np.array(params.max_speed_mps))) - HOVER_POWER_W
 
     def steps_m(self, slot: Slot, tx_power_w: float) -> Floats:
@@ -38,10 +40,10 @@ class RouteSearch:
         goals_m = carry_over(self._goals_m, index, slot.position_m[:, None])
         homing = np.isfinite(slot.pad_m[:, 0])
         goals_m[homing] = slot.pad_m[homing, None]
-        within_m = min(1.5 * params.max_step_m, params.cone_m / 4)
+        within_m = min(_REACHED_STEPS * params.max_step_m, params.cone_m / 4)
         self._ids, self._goals_m = slot.uav_ids, without_reached(goals_m, slot.position_m, within_m)
         self._start_m = slot.position_m + self._lag_slots * slot.last_step_m
-        self._points_m = points_along(self._start_m, self._goals_m, self._distance_m)
+        self._points_m = points_along(self._start_m, self._goals_m, self._distance_m[1:], self._reversal_m)
         self._points_m[length(self._points_m - slot.pad_m[:, None]) < 1] = _GONE_M
 
         self.outlook.begin(slot, tx_power_w)
@@ -50,11 +52,11 @@ class RouteSearch:
                 break
             if not homing[k]:
                 self._improve(slot, k)
-        aim_slots = 1 + 2 * self._lag_slots
+        aim_slots = 1 + self._lag_slots / 2
         aim_m = points_along(slot.position_m, self._goals_m, np.array([aim_slots * params.max_step_m]))[:, 0]
         return (aim_m - slot.position_m) / aim_slots
 
-    def _due(self, newcomer: np.ndarray) -> list[int]:
+    def _due(self, newcomer: Bools) -> list[int]:
         """Newcomers, who have no route yet, and then the next few in turn."""
         count = math.ceil(self.outlook.searches_per_slot * len(newcomer))
         turns = [(self._turn + i) % len(newcomer) for i in range(count)]
@@ -69,21 +71,30 @@ class RouteSearch:
         others = others[others != k]
         routes_m = self._variations.draw(self._goals_m[k], position_m, outlook.subscriber_m[near], slot.rng)
         routes_m = np.clip(routes_m, *params.fence_m)
-        points_m = points_along(self._start_m[k], routes_m, self._distance_m)
-        value = outlook.values(k, points_m, near, others, self._points_m[others]) - self._flight_cost(params, points_m)
-        value[0] += _LOYALTY * params.lyapunov_v
+        path_m = points_along(self._start_m[k], routes_m, self._distance_m, self._reversal_m)
+        points_m = path_m[:, 1:]
+        value = outlook.values(k, points_m, near, others, self._points_m[others]) - self._flight_cost(
+            slot, routes_m, path_m
+        )
         best = int(value.argmax())
         self._goals_m[k], self._points_m[k] = routes_m[best], points_m[best]
         outlook.commit(k, near, best)
 
-    def _flight_cost(self, params: Params, points_m: Floats) -> Floats | float:
-        """The rotors' energy beyond hovering, and a prohibitive price for each point in a no-fly zone."""
-        cost: Floats | float = 0.0
+    def _flight_cost(self, slot: Slot, routes_m: Floats, path_m: Floats) -> Floats:
+        """The rotors' energy beyond hovering on paths (C, T + 1, 2), and a prohibitive price where they are barred.
+
+        Another UAV bars only the goals beside it: the corridors lead round it to those beyond.
+        """
+        params, obstacles, cost = slot.params, slot.obstacles, np.zeros(len(path_m))
         if params.flight_weight_per_w:
-            cruising_slots = length(np.diff(points_m, axis=1)) @ self.outlook.discount[1:] / params.max_step_m
-            cost = params.lyapunov_v * params.flight_weight_per_w * self._cruise_extra_w * cruising_slots
+            cruising_slots = length(np.diff(path_m, axis=1)) @ self.outlook.discount / params.max_step_m
+            cost += params.lyapunov_v * params.flight_weight_per_w * self._cruise_extra_w * cruising_slots
+        if len(obstacles.radius_m):
+            barred_m2 = (obstacles.radius_m + params.planned_separation_m) ** 2
+            cost += _PROHIBITIVE * (squared_distances(routes_m, obstacles.stop_m) < barred_m2).any(axis=(1, 2))
         for zone in params.zones:
-            cost = cost + 1e12 * zone.contains(points_m, params.tracking_margin_m).sum(axis=1)
+            probes_m = np.concatenate([path_m[:, 1:], (path_m[:, 1:] + path_m[:, :-1]) / 2], axis=1)
+            cost += _PROHIBITIVE * zone.contains(probes_m, params.tracking_margin_m).sum(axis=1)
         return cost
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats, Ints
-from emuo_ros.model.geometry import TINY, close_pairs, dot, heading, length, segment_gap, unit
+from emuo_ros.model.geometry import TINY, clip_length, close_pairs, dot, heading, length, segment_gap, unit
 from emuo_ros.model.motion import braking_step, flyable_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.params import Params
 from emuo_ros.planning.safety.traffic import Paths, paths_to_stop
@@ -20,7 +20,8 @@ _BREACH_M = 1e-4
 _FAR_M = 1e9
 _URGENCY = 100.0  # a metre of breach against a metre of detour
 _FENCE_NORMALS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
-_KEEP_RIGHT = np.array([[np.cos(0.5), -np.sin(0.5)], [np.sin(0.5), np.cos(0.5)]])  # turns a row vector clockwise
+_TURNS_RAD = np.radians(np.arange(0, 360, 15))  # clockwise
+_STUCK = 0.45  # of the headway that is wanted; a goal beside a neighbour always leaves half
 _DISC = np.concatenate(
     [np.zeros((1, 2))]
     + [
@@ -39,6 +40,7 @@ class Corridors:
         self._params, self._position_m, self._last_step_m = params, position_m, last_step_m
         self.brake_m = braking_step(params, last_step_m)
         self._longest_m = np.maximum(params.max_step_m, length(self.brake_m))[:, None]
+        self._too_fast = bool((length(last_step_m) > params.max_step_m + _ROUNDING_M).any())
         own = paths_to_stop(params, position_m, self.brake_m)
         walls = [self._fence(own), *self._zones(own), self._neighbours(own + obstacles, right_of_way)]
         owner, normal, gap_m, berth_m = (np.concatenate(part) for part in zip(*walls, strict=True))
@@ -61,6 +63,8 @@ class Corridors:
         step_m = flyable_step(params, wanted_m, last_m)
         stop_m = stopping_offset(params, step_m)
         overshoot = ((stop_m @ self._normal) / self._limit_m[:, None]).max(axis=2)
+        if not (self._too_fast or (overshoot > 1).any()):
+            return step_m
         shortened_m = unit(step_m) * step_to_stop_within(params, length(stop_m) / np.maximum(overshoot, 1))[..., None]
         step_m = np.where(overshoot[..., None] > 1, shortened_m, step_m)
         if not params.max_accel_mps2:
@@ -78,19 +82,31 @@ class Corridors:
         return self.fit(np.broadcast_to(params.max_step_m * _DISC, (len(self.brake_m), *_DISC.shape)))
 
     def nearest_safe(self, wanted_m: Floats) -> Floats:
-        """The safe steps (N, 2) nearest the wanted. A UAV in breach backs out, and a blocked one keeps right."""
+        """The safe steps (N, 2) nearest the wanted. A UAV in breach backs out, and a stuck one turns right."""
         fitted_m = self.fit(wanted_m[:, None])
-        wanted_m = flyable_step(self._params, wanted_m, self._last_step_m)
-        missed_m = length(fitted_m[:, 0] - wanted_m)
+        missed_m = length(fitted_m[:, 0] - flyable_step(self._params, wanted_m, self._last_step_m))
         hindered = self.pressed | (missed_m > _CUSHION_M)
         if not hindered.any():
             return fitted_m[:, 0]
-        blocked = missed_m > length(wanted_m) / 2
-        aim_m = np.where(blocked[:, None], wanted_m @ _KEEP_RIGHT, wanted_m)
-        options_m = np.concatenate([fitted_m, self.brake_m[:, None], self.samples_m], axis=1)
+        aim_m = flyable_step(
+            self._params, self._way_round(clip_length(wanted_m, self._params.max_step_m)), self._last_step_m
+        )
+        options_m = np.concatenate([fitted_m, self.fit(aim_m[:, None]), self.brake_m[:, None], self.samples_m], axis=1)
         beyond_m = stopping_offset(self._params, options_m) @ self._normal - self._wish_m[:, None]
         cost_m = length(options_m - aim_m[:, None]) + _URGENCY * np.maximum(beyond_m, 0).sum(axis=2)
         return np.asarray(options_m[np.arange(len(options_m)), cost_m.argmin(axis=1) * hindered])
+
+    def _way_round(self, wanted_m: Floats) -> Floats:
+        """Where no direction makes headway, the first open one to the right: a jam then turns like a roundabout."""
+        size_m = length(wanted_m)[:, None]
+        probe_m = np.minimum(size_m, self._params.planned_separation_m)
+        directions = heading(np.arctan2(wanted_m[:, 1:], wanted_m[:, :1]) - _TURNS_RAD)
+        open_part = 1 / np.maximum(
+            (probe_m[..., None] * directions @ self._normal / self._limit_m[:, None]).max(axis=2), 1
+        )
+        stuck = (open_part * np.cos(_TURNS_RAD)).max(axis=1) < _STUCK
+        right = directions[np.arange(len(wanted_m)), open_part.argmax(axis=1)]
+        return np.where(stuck[:, None], size_m * right, wanted_m)
 
     def _fence(self, own: Paths) -> tuple[Ints, Floats, Floats, Floats]:
         """Walls as (owner, normal, gap, extra berth wished for)."""

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from emuo_ros import Planner, Uavs, load_scenario
+from emuo_ros.analysis.run_folder import RunWriter
+from emuo_ros.planning.policies.emuo import Emuo
+
+
+@pytest.fixture(scope="session")
+def fly():
+    """Flies a preset, and gives its summary, plans and observations. `see` may edit what the planner is shown."""
+
+    def fly(preset, custom=None, start=None, velocity_mps=None, see=None, **settings):
+        scenario = load_scenario(preset, settings={**settings, **({} if start is None else {"uavs": len(start)})})
+        uavs = start and Uavs(
+            [f"u{k}" for k in range(len(start))], start, np.array(velocity_mps or np.zeros_like(start), float)
+        )
+        params, world = scenario.params, scenario.world(uavs)
+        planner, writer = Planner(params, custom and custom(params)), RunWriter(params, world.observation, None)
+        plans, seen = [], []
+        for _ in range(params.slots):
+            plans.append(planner.step(see(world.observation) if see else world.observation))
+            seen.append(world.advance(plans[-1]))
+            writer.add(seen[-1], plans[-1].status)
+        figures = writer.finish()
+        figures["breaches"] = {k: n for k, n in (figures["broken"] | figures["broken_airspace"]).items() if n}
+        return figures, plans, seen
+
+    return fly
+
+
+@pytest.fixture(scope="session")
+def slots_of(fly):
+    """The problems that policy emuo meets in a short run."""
+
+    def slots_of(preset, **settings):
+        met = []
+
+        class Recording(Emuo):
+            def decide(self, slot):
+                met.append(slot)
+                return super().decide(slot)
+
+        fly(preset, Recording, **settings)
+        return met
+
+    return slots_of
