@@ -8,7 +8,9 @@ from emuo_ros.planning.queues import VirtualQueues, utility_scale
 _FIRST_MEMORY_SLOTS = 10.0
 _LONGEST_MEMORY_SLOTS = 1000.0
 _TYPICAL_RATE = 0.1  # of the best: what a newcomer's links are expected to carry
+_TRICKLE = 0.01
 _MOST_NEGLECT = 4.0
+_FAIRNESS = 4.0  # how much more sharply neglect counts in a total overload
 _PATIENCE_SLOTS = 200.0  # arrears that double a weight
 
 
@@ -31,10 +33,10 @@ class PacedQueues(VirtualQueues):
         In an overload everyone's arrears grow alike, so they are scaled by how one fares against the others.
         """
         met = np.minimum(self.delivered_slots / np.maximum(self.age_slots, 1), 1)
-        neglect = met.sum() / np.maximum(len(met) * met, met.sum() / _MOST_NEGLECT) if met.any() else 1.0
-        return self.utility_backlog * (
-            1 + self.params.starvation_weight * neglect * self.arrears_slots / _PATIENCE_SLOTS
-        )
+        mean_met = met.sum() / max(len(met), 1)
+        neglect = np.minimum((mean_met + _TRICKLE) / (met + _TRICKLE), _MOST_NEGLECT)
+        urgency = self.params.starvation_weight * self.arrears_slots / _PATIENCE_SLOTS
+        return self.utility_backlog * (1 + urgency * neglect ** (1 + _FAIRNESS * (1 - mean_met) ** 2))
 
     def _first_backlogs(self, uavs: int) -> tuple[Floats, Floats]:
         fair_rate = _TYPICAL_RATE * self.max_rate * min(uavs / max(len(self.demand), 1), 1)
