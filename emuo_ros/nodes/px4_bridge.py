@@ -5,6 +5,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -26,6 +27,8 @@ from emuo_ros.px4.link import Link
 from emuo_ros.px4.settings import SETTINGS, Settings
 from emuo_ros.px4.sitl import Sitl
 
+_LISTS = ("origin", "mavlink_endpoints", "system_ids", "px4_namespaces")  # which ROS may deliver as arrays
+_OPTIONS = SETTINGS | {name: replace(SETTINGS[name], default=[]) for name in _LISTS}
 _STATES_EVERY_S = 0.1
 _DIAGNOSTICS_EVERY_S = 1.0
 
@@ -34,7 +37,7 @@ class Px4Bridge(EmuoNode):
     """One node for the whole fleet, since the vehicles share a clock, a map and an order of take-off."""
 
     def __init__(self) -> None:
-        super().__init__("px4_bridge", SETTINGS)
+        super().__init__("px4_bridge", _OPTIONS)
         self._settings = Settings.among(self.options)
         self._fleet = Fleet(self._open_links(), self.params, self._settings, self._log)
         self._update_due_s = self._diagnostics_due_s = self._states_due_s = 0.0

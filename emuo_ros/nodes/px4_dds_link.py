@@ -30,19 +30,22 @@ class DdsLink:
         self.telemetry = self._reader.telemetry
         types = {name: getattr(self._messages, name) for name in (*dds_topics.OUTPUTS, *dds_topics.INPUTS)}
         self._topics = {name: dds_topics.topic_name(namespace, kind) for name, kind in types.items()}
-        self._depths = {name: _ACK_DEPTH if name == "VehicleCommandAck" else 1 for name in dds_topics.OUTPUTS}
-        self._subscriptions = {
-            name: node.create_subscription(types[name], self._topics[name], lambda _: None, best_effort(depth))
-            for name, depth in self._depths.items()
-        }
+        self._subscriptions: dict[str, Any] = {}
         self._publishers = {
             name: node.create_publisher(types[name], self._topics[name], best_effort(1)) for name in dds_topics.INPUTS
         }
 
     def poll(self, wall_s: float) -> None:
         """Take the newest message of each topic."""
-        for name, subscription in self._subscriptions.items():
-            for _ in range(self._depths[name]):
+        for name in dds_topics.outputs_to_read(self.telemetry):
+            depth = _ACK_DEPTH if name == "VehicleCommandAck" else 1
+            if name not in self._subscriptions:
+                kind, topic = getattr(self._messages, name), self._topics[name]
+                self._subscriptions[name] = self._node.create_subscription(
+                    kind, topic, lambda _: None, best_effort(depth)
+                )
+            subscription = self._subscriptions[name]
+            for _ in range(depth):
                 if (message := _take(subscription)) is None:
                     break
                 self._reader.read(name, message)

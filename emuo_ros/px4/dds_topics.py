@@ -12,9 +12,15 @@ from emuo_ros.px4.frames import GeoPoint
 from emuo_ros.px4.link import HOLD, LAND, OFFBOARD, OWN_SYSTEM, Fix, Telemetry
 from emuo_ros.px4.settings import Settings
 
-ESSENTIAL = ("VehicleStatus", "VehicleLocalPosition")
-# In the order in which to read them. PX4 1.14 and 1.15 publish only some of the optional ones.
-OUTPUTS = ("TimesyncStatus", *ESSENTIAL, "VehicleCommandAck", "FailsafeFlags", "BatteryStatus")
+# In the order in which to read them. PX4 1.14 and 1.15 publish only some of the last three.
+OUTPUTS = (
+    "VehicleStatus",
+    "TimesyncStatus",
+    "VehicleLocalPosition",
+    "VehicleCommandAck",
+    "FailsafeFlags",
+    "BatteryStatus",
+)
 INPUTS = ("OffboardControlMode", "TrajectorySetpoint", "VehicleCommand")
 INSTALL_ADVICE = "Build and source the branch that matches your PX4 (1.14 or later), or use link:=mavlink"
 
@@ -46,6 +52,16 @@ def topic_name(namespace: str, message_type: Any) -> str:
     stem = re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
     version = getattr(message_type, "MESSAGE_VERSION", 0)
     return f"{namespace}/fmu/{'in' if name in INPUTS else 'out'}/{stem}" + (f"_v{version}" if version else "")
+
+
+def outputs_to_read(telemetry: Telemetry) -> tuple[str, ...]:
+    """The slow status first, and the fast position only once that is understood.
+
+    Fast DDS prints an error for each message of another release, which would bury the line that names the cause.
+    """
+    if not telemetry.mode:
+        return OUTPUTS[:1]
+    return OUTPUTS if telemetry.fix else OUTPUTS[:3]
 
 
 def explain_silence(missing_topic: str, published: Collection[str]) -> str:

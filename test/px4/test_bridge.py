@@ -1,6 +1,8 @@
 """The whole of `emuo px4`, as processes over DDS, flying stand-in autopilots over MAVLink."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -43,3 +45,16 @@ def test_ctrl_c_leaves_them_in_hold(start, live_stand_ins):
     assert [(autopilot.intention, autopilot.armed) for autopilot in autopilots] == [("Hold", True)] * 2
     assert "Traceback" not in run.log
     assert (run.out / "summary.json").is_file()
+
+
+def test_the_node_reads_lists_that_arrive_as_arrays(start):
+    node = [sys.executable, "-m", "emuo_ros.nodes.px4_bridge", "--ros-args"]
+    given = ["preset:=field", "uavs:=2", "origin:=[47.4,8.5,489.0]", "system_ids:=[7,300]"]
+    ended = subprocess.run(
+        [*node, *(word for each in given for word in ("-p", each))],
+        capture_output=True,
+        text=True,
+        check=False,
+        timeout=60,
+    )
+    assert (ended.returncode, ended.stderr) == (2, "emuo: system_ids must be whole numbers from 1 to 255, not '300'\n")

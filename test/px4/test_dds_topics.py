@@ -4,9 +4,9 @@ from types import SimpleNamespace
 import pytest
 
 from emuo_ros.model.errors import InputError
-from emuo_ros.px4.dds_topics import TelemetryReader, explain_silence, namespaces, topic_name
+from emuo_ros.px4.dds_topics import TelemetryReader, explain_silence, namespaces, outputs_to_read, topic_name
 from emuo_ros.px4.frames import GeoPoint
-from emuo_ros.px4.link import Command
+from emuo_ros.px4.link import Command, Telemetry
 from emuo_ros.px4.settings import Settings
 
 
@@ -54,6 +54,11 @@ def test_bad_namespaces_are_refused(text):
 )
 def test_silence_is_explained_by_what_is_published(published, cause):
     assert cause in explain_silence("/px4_1/fmu/out/vehicle_status_v1", published)
+
+
+def test_the_fast_topics_are_read_only_once_the_status_is_understood():
+    assert outputs_to_read(Telemetry()) == ("VehicleStatus",)
+    assert outputs_to_read(Telemetry(mode="Hold"))[-1] == "VehicleLocalPosition"
 
 
 def test_a_position_is_stamped_with_the_vehicles_own_clock():

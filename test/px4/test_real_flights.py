@@ -110,7 +110,7 @@ def test_a_refusal_then_the_arm_service_then_ctrl_c(start, link, monkeypatch):
         run.until("uav1 refused: PX4 refused the arm command 5 times")
         assert ("Vehicle is in safety configuration" if link == "mavlink" else "commander check") in run.log
         run.until(10, within_s=200)
-        assert run.interrupt() in (0, 130)
+        assert run.interrupt() == 1
         assert "uav2 is left in Hold" in run.log
         time.sleep(3)
         status = console(1, "listener", "vehicle_status")
