@@ -1,0 +1,61 @@
+"""Files that version 1.0.0 wrote. They are never written again: every release must open them as they are."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from emuo_ros import load_scenario, read_trace, summarise
+from emuo_ros.analysis.bag import bag_trace
+from emuo_ros.cli.main import main
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "version1", tmp_path / "version1")
+
+
+@pytest.mark.parametrize(("read", "name"), [(read_trace, "run/trace.jsonl"), (bag_trace, "run/bag")])
+def test_the_trace_and_the_bag_give_the_stored_summary(stored, read, name):
+    figures = summarise(*read(stored / name))
+    for key, value in json.loads((stored / "run/summary.json").read_text()).items():
+        assert figures[key] == pytest.approx(value), key
+
+
+def test_the_bag_replays(stored):
+    assert main(["replay", str(stored / "run/bag")]) == 0
+
+
+def test_the_config_gives_the_parameters_of_the_stored_run(stored):
+    params = load_scenario(config=stored / "config.yaml").params.to_dict()
+    assert read_trace(stored / "run")[0]["params"].items() <= params.items()
+
+
+def test_the_study_opens_whole(stored):
+    def results():
+        with (stored / "study/runs.csv").open(encoding="utf-8-sig") as file:
+            return [
+                (row["policy"], row["seed"], row["status"], row["energy_efficiency"]) for row in csv.DictReader(file)
+            ]
+
+    before = results()
+    (stored / "study/runs.csv").unlink()
+    assert main(["report", str(stored / "study")]) == 0
+    assert (results(), len(before)) == (before, 4)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "command"),
+    [
+        ("run/trace.jsonl", '"version":1', ["report", "run/trace.jsonl"]),
+        ("study/study.json", '"version": 1', ["report", "study"]),
+        ("config.yaml", "config_version: 1", ["params", "--config", "config.yaml"]),
+    ],
+)
+def test_a_newer_format_asks_for_an_upgrade(stored, monkeypatch, capsys, name, old, command):
+    monkeypatch.chdir(stored)
+    Path(name).write_text(Path(name).read_text().replace(old, old + "99"))
+    assert main(command) == 2
+    assert "upgrade" in capsys.readouterr().err.lower()
