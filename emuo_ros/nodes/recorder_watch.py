@@ -4,7 +4,7 @@ import time
 
 from emuo_ros import msg
 from emuo_ros.nodes.base import EmuoNode
-from emuo_ros.nodes.topics import KEPT_SLOTS, subscribe
+from emuo_ros.nodes.topics import KEPT_SLOTS, TOPICS, subscribe
 
 _MOST_SLOTS_AHEAD = KEPT_SLOTS // 2
 _PATIENCE_S = 60.0
@@ -21,8 +21,8 @@ class RecorderWatch:
             subscribe(node, "recorder_status", self._on_status, reliable=True)
 
     def holds_start(self) -> bool:
-        """Whether it has yet to speak."""
-        return self._holds(self._status is None)
+        """Whether it has yet to speak, or to find a publisher: a fast run outlasts the kept slots in no time."""
+        return self._holds(self._status is None or not self._hears_everything())
 
     def holds_slot(self, slot: int) -> bool:
         """Whether the publishers would drop messages that it still needs, if `slot` ended now."""
@@ -31,6 +31,15 @@ class RecorderWatch:
     def holds_end(self) -> bool:
         """Whether it has yet to store the last slot."""
         return self._holds(self._status is None or not self._status.finished)
+
+    def _hears_everything(self) -> bool:
+        node = self._node
+        recorders = {each.node_name for each in node.get_publishers_info_by_topic("recorder_status")}
+        return all(
+            any(each.node_name in recorders for each in node.get_subscriptions_info_by_topic(topic))
+            for topic in TOPICS
+            if topic != "recorder_status" and node.count_publishers(topic)
+        )
 
     def _on_status(self, status: msg.RecorderStatus) -> None:
         self._status, self._held_since_s = status, None

@@ -111,11 +111,11 @@ class SimulatorNode(EmuoNode):
         """What the run still waits for."""
         if self._sim_clock:
             self._sim_clock.advance(running=False)
-        if self._recorder.holds_start():
-            return "the recorder on recorder_status"
-        if self._sim_clock:
             if not self.count_publishers("uav_commands"):
                 return "a planner on uav_commands"
+        if self._recorder.holds_start():
+            return "the recorder to speak on recorder_status, and to subscribe"
+        if self._sim_clock:
             self._begin(None, self._sim_clock.now_ns)
             return ""
         if not (now_ns := self.now_ns()):

@@ -11,16 +11,17 @@ pytest.importorskip("emuo_ros.nodes.conversion", reason="ROS 2 or the built mess
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
+from emuo_ros import msg
 from emuo_ros.analysis.trace import positions_m, read_trace
 from emuo_ros.messages.reading import stamp_ns, to_ns
 from emuo_ros.model.observation import UavMode, Uavs
 from emuo_ros.nodes import conversion
-from emuo_ros.nodes.topics import advertise
+from emuo_ros.nodes.topics import advertise, subscribe
 
 
 def test_uavs_stop_when_the_planner_is_killed_and_serve_again_when_it_is_back(spawn, probe, tmp_path):
     ends, statuses = probe.listen("slot_ends"), probe.listen("planner_status")
-    simulator = spawn.node("simulator", preset="field", speed=4, slots=1000, out="out")
+    simulator = spawn.node("simulator", preset="field", speed=2, slots=1000, out="out")
     planner = spawn.node("planner", preset="field", use_sim_time=True)
     probe.until(lambda: sum(end.commanded for end in ends) >= 4)
     planner.stop(signal.SIGKILL)
@@ -79,3 +80,18 @@ def test_with_external_uavs_it_follows_their_clock_and_needs_no_planner(spawn, p
     for row in read_trace(tmp_path / "out")[1]:
         assert row["uavs"]["id"] == ["uav1", "uav2"]
         assert row["uavs"]["x"] == pytest.approx([start_s + 2 * row["slot"]] * 2)
+
+
+def test_a_recorded_run_begins_only_when_the_recorder_hears_every_topic(spawn, probe):
+    """The probe is both the planner and the recorder."""
+    advertise(probe.node, "uav_commands")
+    advertise(probe.node, "recorder_status").publish(msg.RecorderStatus())
+    for topic in ("uav_states", "subscriber_states", "link_reports"):
+        subscribe(probe.node, topic, lambda _message: None)
+    ends = probe.listen("slot_ends")
+    simulator = spawn.node("simulator", recorded=True, speed=1000, out="out")
+    probe.until(lambda: ends or "waiting for the recorder" in simulator.output)
+    assert not ends
+    probe.listen("uav_commands")
+    probe.until(lambda: ends)
+    assert "does not answer" not in simulator.output
