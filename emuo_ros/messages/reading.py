@@ -158,9 +158,14 @@ def read_slot_end(end: Any, subscribers: Any, links: Any | None) -> tuple[Observ
 
 
 def read_params(message: Any) -> Params:
-    """The parameters in a PlannerInputs or a SlotEnd. Names that this program does not know are left out."""
+    """The parameters in a PlannerInputs or a SlotEnd."""
+    return params_from_json(message.parameters)
+
+
+def params_from_json(text: str) -> Params:
+    """Parameters as messages and bags hold them. Names that this program does not know are left out."""
     try:
-        values = dict(json.loads(message.parameters))
+        values = dict(json.loads(text))
     except (ValueError, TypeError, RecursionError):
         raise BadMessageError("out_of_range", "parameters is not a JSON object") from None
     return Params.from_dict({name: value for name, value in values.items() if name in DECLARATIONS})

@@ -11,6 +11,8 @@ from emuo_ros.messages.reading import (
     FRAME,
     NS_PER_S,
     BadMessageError,
+    read_fleet,
+    read_inputs,
     read_links,
     read_plan,
     read_subscribers,
@@ -18,7 +20,7 @@ from emuo_ros.messages.reading import (
     to_ns,
 )
 from emuo_ros.model.links import Links
-from emuo_ros.model.observation import Subscribers
+from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
 from emuo_ros.model.params import MAX_SUBSCRIBERS, MAX_UAVS, Params
 from emuo_ros.model.plan import Plan
 
@@ -29,6 +31,7 @@ FAR_M = 100_000.0
 _MOST_BPS = 1e15
 _MOST_POWER_W = 1e6
 _MOST_PLAYED = 1e15
+_MOST_MEASURED = 1e9  # of metres, metres a second or watts
 _MOST_COMMANDED = 1e100  # vehicles keep to their limits whatever they are told, but its square must be finite
 
 
@@ -99,6 +102,27 @@ def screened_plan(message: Any) -> Plan:
     _check_range("link_share", plan.links.share, 0, 1 + 1e-9)
     _check_range("plan_s", plan.status.plan_s, 0, _MOST_COMMANDED)
     return plan
+
+
+def screened_fleet(message: Any) -> Uavs:
+    """The UAVs in a Fleet. Only our own nodes write one, but a damaged bag can decode into nonsense."""
+    _check_ids(message.id, MAX_UAVS)
+    uavs = read_fleet(message)
+    known = [column[~np.isnan(column)] for column in (uavs.battery_fraction, uavs.rotor_power_w)]
+    for column in (uavs.position_m, uavs.velocity_mps, uavs.uncertainty_m, *known):
+        _check_range("a UAV's state", column, -_MOST_MEASURED, _MOST_MEASURED)
+    _check_range("a UAV's mode", uavs.mode, 0, max(UavMode))
+    return uavs
+
+
+def screened_inputs(params: Params, message: Any) -> Observation:
+    """The observation in a PlannerInputs."""
+    screened_fleet(message.uavs)
+    screened_subscribers(params, message.subscribers)
+    screened_links(message.links)
+    if not message.slot:
+        raise BadMessageError("out_of_range", "slots count from 1")
+    return read_inputs(message)
 
 
 def check_frame(message: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from rclpy.node import Node
 
 from emuo_ros.messages.reading import BadMessageError
-from emuo_ros.nodes.topics import INBOX_DEPTH, subscribe
+from emuo_ros.nodes.topics import subscribe, take_queued
 
 
 class Intake:
@@ -27,17 +27,10 @@ class Intake:
         self._subscriptions.append(subscribe(self._node, topic, callback, reliable=reliable))
 
     def drain(self) -> None:
-        """Handle all that has arrived, so that no decision is made over the head of a queued message.
-
-        It is also several times faster than a round of the executor for each of a large fleet's states.
-        """
+        """Handle all that has arrived, so that no decision is made over the head of a queued message."""
         for subscription in self._subscriptions:
-            for _ in range(INBOX_DEPTH):
-                with subscription.handle:
-                    taken = subscription.handle.take_message(subscription.msg_type, False)
-                if taken is None:
-                    break
-                subscription.callback(taken[0])
+            for message, _ in take_queued(subscription):
+                subscription.callback(message)
 
     def _handle(self, topic: str, handler: Callable[[Any], object], message: Any) -> None:
         try:

@@ -7,9 +7,8 @@ from typing import Any
 from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
-from emuo_ros.analysis.bag.checking import screened_inputs
 from emuo_ros.messages.reading import stamp_ns
-from emuo_ros.messages.screening import screened_plan
+from emuo_ros.messages.screening import screened_inputs, screened_plan
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.nodes.base import EmuoNode, run_node
 from emuo_ros.nodes.conversion import header
@@ -61,13 +60,13 @@ class MarkersNode(EmuoNode):
     def tick(self) -> None:
         """Draw, if there is news and someone to see it."""
         self._intake.drain()
-        started_s = time.monotonic()
+        started_s, used_s = time.monotonic(), time.thread_time()
         if not self._changed or started_s < self._next_s or not self._publisher.get_subscription_count():
             return
         if time_ns := self._stamp_ns or self.now_ns():
             self._publisher.publish(marker_array(self._scene.shapes(self._caption), time_ns))
             self._changed = False
-            spent_s = time.monotonic() - started_s
+            spent_s = time.thread_time() - used_s  # waiting for a busy core costs the planner nothing
             self._next_s = started_s + max(1 / self.options["max_rate_hz"], spent_s / _BUSY_PART)
 
     def _on_inputs(self, message: Any) -> None:

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from emuo_ros.model.params import MAX_UAVS
+from emuo_ros.nodes.topics import take_queued
 
 _DEPTH = 16 * MAX_UAVS
 
@@ -48,12 +49,8 @@ class Tap:
     def drain(self) -> None:
         """Take all that has arrived. A round of the executor for each message would not keep up with a large fleet."""
         for subscription in self._subscriptions:
-            for _ in range(_DEPTH):
-                with subscription.handle:
-                    taken = subscription.handle.take_message(self._type, True)
-                if taken is None:
-                    break
-                self._hear(*taken)
+            for data, info in take_queued(subscription):
+                self._hear(data, info)
 
     def _hear(self, data: bytes, info: Any) -> None:
         identity = info["source_timestamp"], hash(data)

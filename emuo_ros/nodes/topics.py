@@ -1,6 +1,6 @@
 """Our topics, and the quality of service at each end of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rclpy.node import Node
@@ -21,7 +21,7 @@ TOPICS = {
 }
 # Publishers keep this many slots, and in lockstep the simulator is never further ahead of the recorder.
 KEPT_SLOTS = 8
-INBOX_DEPTH = 4 * MAX_UAVS
+_INBOX_DEPTH = 4 * MAX_UAVS
 
 
 def lossless(depth: int) -> QoSProfile:
@@ -41,5 +41,19 @@ def advertise(node: Node, topic: str, per_slot: int = 1) -> Any:
 
 def subscribe(node: Node, topic: str, callback: Callable[[Any], object], *, reliable: bool = False) -> Any:
     """A subscription to one of `TOPICS`. A `reliable` one hears only publishers like those of `advertise`."""
-    qos = lossless(INBOX_DEPTH) if reliable else best_effort(INBOX_DEPTH)
+    qos = lossless(_INBOX_DEPTH) if reliable else best_effort(_INBOX_DEPTH)
     return node.create_subscription(TOPICS[topic], topic, callback, qos)
+
+
+def take_queued(subscription: Any) -> Iterator[tuple[Any, Any]]:
+    """Each message that has arrived, with its info, and at most a queue's worth so that a flood cannot hold the node.
+
+    rclpy has no public way to do this. These are the calls of its executor, which is several times slower as it
+    makes a whole round for each message.
+    """
+    for _ in range(subscription.qos_profile.depth):
+        with subscription.handle:
+            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        if taken is None:
+            return
+        yield taken

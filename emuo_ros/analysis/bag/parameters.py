@@ -1,13 +1,12 @@
 """The parameters of a bag that lacks planner_inputs, which would say them."""
 
-import json
 from typing import Any
 
 from emuo_ros.analysis.bag.reader import Bag
-from emuo_ros.messages.reading import NS_PER_S, read_params, stamp_ns, time_ns
+from emuo_ros.messages.reading import NS_PER_S, params_from_json, read_params, stamp_ns, time_ns
 from emuo_ros.model.config import read_preset
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.params import DECLARATIONS, Params
+from emuo_ros.model.params import Params
 
 
 def run_params(bag: Bag, given: dict[str, Any] | None = None) -> Params:
@@ -16,9 +15,8 @@ def run_params(bag: Bag, given: dict[str, Any] | None = None) -> Params:
         if given is None and (end := bag.first("SlotEnd")):
             return read_params(end)
         if given is None and "params" in bag.label:
-            stored = dict(json.loads(bag.label["params"]))
-            return Params.from_dict({name: value for name, value in stored.items() if name in DECLARATIONS})
-    except (ValueError, TypeError, RecursionError) as error:
+            return params_from_json(bag.label["params"])
+    except InputError as error:
         raise bag.refusal(f"has parameters that cannot be used: {error}") from None
     shown = _shown(bag)
     if given is not None:

@@ -6,13 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from emuo_ros.analysis.bag.checking import screened_fleet
 from emuo_ros.analysis.bag.joining import join
 from emuo_ros.analysis.bag.reader import Bag
 from emuo_ros.analysis.bag.steps import Step, rebuilt_steps, recorded_steps
 from emuo_ros.analysis.trace import Row, header_row, slot_row
 from emuo_ros.messages.reading import SIMULATOR_SOURCE, read_params, read_slot_end, stamp_ns
-from emuo_ros.messages.screening import screened_links, screened_subscribers
+from emuo_ros.messages.screening import screened_fleet, screened_links, screened_subscribers
 from emuo_ros.model.arrays import Ids, carry_over, find
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.links import Links

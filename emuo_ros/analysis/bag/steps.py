@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from emuo_ros.analysis.bag.checking import screened_inputs
 from emuo_ros.analysis.bag.joining import join
 from emuo_ros.analysis.bag.parameters import run_params
 from emuo_ros.analysis.bag.reader import Bag
 from emuo_ros.messages.inbox import Inbox
 from emuo_ros.messages.reading import BadMessageError, read_params, stamp_ns, time_ns
-from emuo_ros.messages.screening import screened_plan
+from emuo_ros.messages.screening import screened_inputs, screened_plan
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Observation, UavMode
 from emuo_ros.model.params import Params

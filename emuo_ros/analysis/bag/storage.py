@@ -18,7 +18,6 @@ class Topic:
     type: str
     definition: str = ""
     type_hash: str = ""
-    reliable: bool = True
     latched: bool = False
 
 

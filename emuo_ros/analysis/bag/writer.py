@@ -160,7 +160,7 @@ def _offered_qos(topic: Topic) -> str:
     profile = {
         "history": 1,
         "depth": 10,
-        "reliability": 1 if topic.reliable else 2,
+        "reliability": 1,
         "durability": 1 if topic.latched else 2,
         "liveliness": 1,
         "avoid_ros_namespace_conventions": False,
