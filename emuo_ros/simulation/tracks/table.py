@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.simulation.tracks.column import CELL_END, Column
 from emuo_ros.simulation.tracks.fixes import Recording, listed, quoted
 from emuo_ros.simulation.tracks.header import simplified
@@ -87,7 +88,12 @@ class _Table:
             raise column.error(
                 small.argmax(), "is very low for bit/s. Name the column demand_bps, demand_kbps or demand_mbps."
             )
-        return values * (unit or 1.0)
+        demand_bps, allowed = values * (unit or 1.0), DECLARATIONS["high_demand_bps"]
+        if (absurd := (demand_bps < allowed.low) | (demand_bps > allowed.high)).any():
+            raise column.error(
+                absurd.argmax(), f"is not within {allowed.low:g} to {allowed.high:g} bit/s. Check its unit."
+            )
+        return demand_bps
 
     def _numbers(self, role: str) -> NDArray[np.float64]:
         column = self.columns[role]

@@ -72,6 +72,8 @@ def test_same_as_the_clean_file(load, form):
         ("time;x;y\n0;1.5;1\n9;2,5;2\n", "line 3: x '2,5' is in a column with both"),
         ("time,x,y,demand\n0,1,1,3.16\n", "line 2: demand '3.16' is very low for bit/s"),
         ("time,x,y,demand_bps\n0,1,1,0\n", "line 2: demand '0' must be above 0"),
+        ("time,x,y,demand_gbps\n0,1,1,3160000\n", "line 2: demand '3160000' is not within 1 to 1e+12 bit/s"),
+        ("time,x,y,demand_bps\n0,1,1,1e-7\n", "line 2: demand '1e-7' is not within 1 to 1e+12 bit/s"),
         ("time,x,y,demand\n0,1,1,1e6\n1,1,1,2e6\n", "line 3: 'walk' has another demand at walk.csv, line 2"),
     ],
 )
