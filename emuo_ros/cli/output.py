@@ -86,8 +86,10 @@ def finishing(folder: Path, *, report: bool = True) -> Iterator[None]:
 def _figures(folder: Path) -> dict[str, Any]:
     try:
         return dict(json.loads((folder / "summary.json").read_bytes()))
-    except (OSError, ValueError):  # the run was killed before it could sum up
-        return summarise(*read_trace(folder))
+    except (OSError, ValueError):  # the run was killed, or the disk is full
+        figures = summarise(*read_trace(folder))
+    print_notes(["the run left no summary.json: the figures cover what its trace holds, and it may have flown on"])
+    return figures | {"slots": f"{figures['slots']} in the trace"}
 
 
 def _counts(counts: dict[str, int]) -> str:

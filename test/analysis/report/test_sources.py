@@ -85,7 +85,9 @@ def test_a_run_killed_in_mid_line_is_finished_from_its_trace(traces, tmp_path, c
     trace = traces.write(tmp_path / "trace.jsonl")
     trace.write_bytes(trace.read_bytes()[:-40])
     finish_run(tmp_path)
-    assert capsys.readouterr().out.split()[:2] == ["slots", "2"]
+    printed = capsys.readouterr()
+    assert printed.out.splitlines()[0].split(maxsplit=1) == ["slots", "2 in the trace"]
+    assert "the run left no summary.json" in printed.err
     assert "up to slot 2 of 3" in (tmp_path / "report.html").read_text("utf-8")
 
 
