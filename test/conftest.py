@@ -25,6 +25,11 @@ OPTIONAL = ("clarabel", "cvxpy", "distributed", "mcap", "playwright", "plotly", 
 collect_ignore = [] if importlib.util.find_spec("pymavlink") else ["px4"]
 
 
+def pytest_terminal_summary(terminalreporter):
+    for folder in collect_ignore:
+        terminalreporter.write_line(f"SKIPPED all of test/{folder}: needs the Python package pymavlink", yellow=True)
+
+
 def skip_if_package_absent(report, path):
     """Turn a failure into a skip if it says, in this process or another, that an absent optional package is needed."""
     if report.failed:

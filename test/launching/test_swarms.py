@@ -6,7 +6,7 @@ import pytest
 from emuo_ros.cli.main import main
 from emuo_ros.launching.arguments import scenario_and_options
 from emuo_ros.launching.swarms import planner_swarm, sim_swarm
-from emuo_ros.model.errors import InputError
+from emuo_ros.model.errors import InputError, MissingPackageError
 
 
 @pytest.fixture(autouse=True)
@@ -98,3 +98,11 @@ def test_without_ros_it_says_how_to_get_it(monkeypatch, capsys):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None if name == "rclpy" else find_spec(name))
     assert main(["sim"]) == 1
     assert "need ROS 2 (rclpy). In a checkout, put scripts/run before" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("make", [sim_swarm, planner_swarm])
+def test_rviz_without_rviz2_is_refused_before_a_folder_is_made(swarm, make, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(MissingPackageError, match="rviz needs the program rviz2"):
+        swarm(make, rviz="true", record="true")
+    assert not list(tmp_path.iterdir())

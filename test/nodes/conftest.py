@@ -110,6 +110,11 @@ class Probe:
 
         return self._spawn.until(condition, step)
 
+    def subscribes(self, name, *topics):
+        """Whether the node with this name has subscribed to all these topics."""
+        listeners = map(self.node.get_subscriptions_info_by_topic, topics)
+        return all(any(each.node_name == name for each in found) for found in listeners)
+
     def call(self, name, kind, **fields):
         client = self.node.create_client(kind, name)
         self.until(client.service_is_ready)

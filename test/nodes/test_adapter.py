@@ -64,6 +64,7 @@ def last(heard, name):
 def test_inputs_are_converted_or_refused_by_name(spawn, probe, send):
     ids = {"uav_ids": ["a", "lost", "wild"], "pose_subscriber_ids": ["ann", "bob"]}
     fixes = {"fix_subscriber_ids": ["cy", "indoors", "swapped"], "origin_deg": [48, 11]}
+    started_s = time.monotonic()
     adapter = spawn.node("adapter", odometry_topic="/fleet/{id}/odom", **ids, **fixes)
     uavs, people = probe.listen("uav_states"), probe.listen("subscriber_states")
     reports = probe.listen("/diagnostics", DiagnosticArray)
@@ -104,7 +105,7 @@ def test_inputs_are_converted_or_refused_by_name(spawn, probe, send):
     # At 48°, a degree is 74.625 km to the east and 111.190 km to the north.
     assert (cy.x_m[0], cy.y_m[0], cy.demand_bps[0]) == pytest.approx((149.25, 111.19, 3.16e6), abs=0.01)
     assert {each.id for each in uavs} | {each.id[0] for each in people} == {"a", "ann", "cy"}
-    assert adapter.output.count("its frame is 'odom'") <= 3
+    assert adapter.output.count("its frame is 'odom'") <= 1 + (time.monotonic() - started_s) // 15
     assert adapter.stop() == 0
 
 
@@ -160,7 +161,7 @@ def test_a_vehicle_that_follows_its_setpoints_serves_a_person_and_the_bag_replay
     spawn.node("planner", *namespace, **shared)
     spawn.node("adapter", *namespace, uav_ids=["a"], pose_subscriber_ids=["ann"], **shared)
     setpoints, commands = probe.listen("/site/a/setpoint", PoseStamped), probe.listen("/site/uav_commands")
-    spawn.until(lambda: "recording to" in recorder.output)
+    spawn.until(lambda: probe.subscribes("recorder", "/site/planner_inputs", "/site/uav_commands"))
 
     def fly():
         at = setpoints[-1].pose.position if setpoints else odometry(100, 100).pose.pose.position

@@ -81,6 +81,21 @@ def test_the_planner_alone_joins_a_simulator_and_stops_quietly(ros2_launch, spaw
     assert "ERROR" not in launch.output
 
 
+def test_the_adapter_beside_the_planner_turns_odometry_into_a_goal(ros2_launch, probe):
+    from geometry_msgs.msg import PoseStamped
+    from nav_msgs.msg import Odometry
+
+    adapter = SIM.parents[1] / "config/adapter.yaml"
+    launch = ros2_launch("planner.launch.py", "preset:=field", "slot_s:=1", "namespace:=site", f"adapter:={adapter}")
+    goals, odometry = probe.listen("/site/uav1/goal_pose", PoseStamped), Odometry()
+    odometry.header.frame_id, odometry.pose.pose.position.x = "map", 100.0
+    publisher = probe.node.create_publisher(Odometry, "/site/uav1/odom", 1)
+    probe.until(lambda: goals, lambda: publisher.publish(odometry))
+    assert (goals[0].pose.position.x, goals[0].pose.position.z) == pytest.approx((100, 120))
+    assert launch.stop(signal.SIGINT) == 0
+    assert "ERROR" not in launch.output
+
+
 def test_sigterm_to_the_launch_leaves_no_node(ros2_launch, spawn, tmp_path):
     launch = ros2_launch("sim.launch.py", "slots:=100000", "speed:=10", "out:=out")
     spawn.until((tmp_path / "out/trace.jsonl").exists)

@@ -167,7 +167,7 @@ def test_bad_messages_are_dropped_and_counted(system):
         "mismatched": 2
     }
     assert "its frame is 'odom'" in system.planner.output
-    system.probe.until(lambda: "dropped_too_far" in str(system.diagnostics[-1]))
+    system.probe.until(lambda: "dropped_too_far" in str(system.diagnostics[-1:]))
 
 
 def test_services_and_live_weights(system):

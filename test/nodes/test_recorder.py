@@ -105,6 +105,7 @@ def test_a_full_disk_ends_the_recording_and_not_the_run(spawn, tmp_path):
 
 
 def test_every_kind_of_publisher_is_heard_once_and_sigterm_closes_the_bag(spawn, probe, tmp_path):
+    from rclpy.duration import Duration
     from rclpy.qos import QoSProfile
 
     from emuo_ros import msg
@@ -117,6 +118,9 @@ def test_every_kind_of_publisher_is_heard_once_and_sigterm_closes_the_bag(spawn,
     probe.until(lambda: [publisher.get_subscription_count() for publisher in publishers.values()] == [3, 2, 1])
     for name in [*kinds, "reliable"]:
         publishers[name].publish(msg.UavState(id=name))
+    probe.until(
+        lambda: all(publishers[name].wait_for_all_acked(Duration(seconds=1)) for name in ("latched", "reliable"))
+    )
     assert recorder.stop(signal.SIGTERM) == 0
 
     messages = read_without_us(tmp_path / "bag")
