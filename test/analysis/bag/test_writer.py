@@ -1,9 +1,12 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 import yaml
 
 from emuo_ros.analysis.bag.definitions import full_definition
+from emuo_ros.analysis.bag.reader import Bag
 from emuo_ros.analysis.bag.writer import BagWriter
 from emuo_ros.model.errors import InputError
 
@@ -39,3 +42,19 @@ def test_a_definition_holds_each_nested_type_once(tmp_path):
         (tmp_path / f"{name}.msg").write_text(text)
     parts = full_definition("a/msg/Top", tmp_path.joinpath).split(f"\n{'=' * 80}\n")
     assert parts == [files["a/Top"], "MSG: a/Leaf\nint8 z", "MSG: b/Mid\na/Leaf w  # in m"]
+
+
+def test_the_manuals_recovery_lets_rosbags_open_a_cut_bag(fly, our_bag, tmp_path, monkeypatch):
+    from rosbags.highlevel import AnyReader
+
+    manual = (Path(__file__).parents[3] / "docs/bags.md").read_text(encoding="utf-8")
+    (snippet,) = [code for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "recovered.mcap" in code]
+    file = our_bag(fly(), "runs/demo/bag") / "bag_0.mcap"
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    monkeypatch.chdir(tmp_path)
+    exec(snippet, {})
+    with AnyReader([Path("runs/demo/recovered.mcap")]) as bag:
+        commands = [each for each in bag.connections if each.topic == "/uav_commands"]
+        slots = [bag.deserialize(data, topic.msgtype).slot for topic, _, data in bag.messages(commands)]
+    assert slots == [message.slot for _, message in Bag(file).messages("UavCommands")]
+    assert 0 < len(slots) < 8
