@@ -7,10 +7,41 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from emuo_ros.model.errors import InputError
+
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Ids = tuple[str, ...]
+
+
+def column(name: str, values: Any, kind: type, *shape: int) -> NDArray[Any]:
+    """A caller's list or array as a new array of this type and shape. A single number fills it."""
+    try:
+        array: NDArray[Any] = np.array(values, kind)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numbers of the shape {shape}") from None
+    if array.shape == shape:
+        return array
+    if array.ndim == 0:
+        return np.full(shape, array)
+    if array.size == 0 == shape[0] or (1, *array.shape) == shape:
+        return array.reshape(shape)
+    raise InputError(f"{name} must have the shape {shape}, not {array.shape}")
+
+
+def lock_arrays(holder: Any) -> None:
+    """Replace the arrays among an object's attributes with views that cannot be written to."""
+    for name, value in vars(holder).items():
+        if isinstance(value, np.ndarray):
+            vars(holder)[name] = read_only(value)
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """A view of `array` that cannot be written to."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def find(wanted: Ids, among: Ids) -> Ints:

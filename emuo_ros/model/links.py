@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ids, Ints, find
+from emuo_ros.model.arrays import Floats, Ids, Ints, column, find
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +19,19 @@ class Links:
     subscriber_ids: Ids  # (L,)
     share: Floats  # (L,) of the slot; a UAV's shares add up to 1 at most
     rate_bps: Floats  # (L,) averaged over the whole slot
+
+    def __post_init__(self) -> None:
+        for name in ("uav_ids", "subscriber_ids"):
+            object.__setattr__(self, name, tuple(map(str, getattr(self, name))))
+        uavs, links = len(self.uav_ids), len(self.subscriber_ids)
+        for name, kind, count in (
+            ("tx_power_w", float, uavs),
+            ("channel", int, uavs),
+            ("uav", int, links),
+            ("share", float, links),
+            ("rate_bps", float, links),
+        ):
+            object.__setattr__(self, name, column(name, getattr(self, name), kind, count))
 
     def rates_bps(self, subscriber_ids: Ids) -> Floats:
         """What each of these subscribers gets: 0 without a link."""

@@ -1,15 +1,19 @@
 """What the planner is told at the start of a slot. Positions are in the ENU `map` frame."""
 
-from dataclasses import MISSING, dataclass, field, fields, replace
+from collections import Counter
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from typing import Any, TypeVar
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ids, Ints, id_order
+from emuo_ros.model.arrays import Floats, Ids, Ints, column, id_order
+from emuo_ros.model.errors import InputError
 from emuo_ros.model.links import Links
 
 _T = TypeVar("_T", bound="_Table")
+_LARGEST = 1e30  # so that powers of it stay finite
+_LEAST_DEMAND_BPS = 1e-9
 
 
 class UavMode(IntEnum):
@@ -27,27 +31,27 @@ def _optional(fill: Any, *shape: int) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class _Table:
-    """Columns with one row for each id. Columns that are left out get their fill value."""
+    """Columns with one row for each id, copied from lists or arrays. Those that are left out get their fill value."""
 
     ids: Ids
     position_m: Floats
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "ids", tuple(self.ids))
-        object.__setattr__(self, "position_m", np.asarray(self.position_m, float).reshape(len(self.ids), 2))
-        for column in fields(self)[2:]:
-            values = getattr(self, column.name)
-            if values is None and column.default is not MISSING:
-                values = np.full((len(self.ids), *column.metadata["shape"]), column.metadata["fill"])
-            object.__setattr__(self, column.name, np.asarray(values))
+        object.__setattr__(self, "ids", tuple(map(str, self.ids)))
+        object.__setattr__(self, "position_m", column("position_m", self.position_m, float, len(self), 2))
+        for each in fields(self)[2:]:
+            values, fill = getattr(self, each.name), each.metadata.get("fill", np.nan)
+            shape = len(self), *each.metadata.get("shape", ())
+            array = column(each.name, fill if values is None else values, type(fill), *shape)
+            object.__setattr__(self, each.name, array)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def take(self: _T, rows: Ints) -> _T:
         """The table with these rows, in this order."""
-        columns = {column.name: getattr(self, column.name)[rows] for column in fields(self)[1:]}
-        return type(self)(ids=tuple(self.ids[row] for row in rows.tolist()), **columns)
+        columns = {each.name: getattr(self, each.name)[rows] for each in fields(self)[1:]}
+        return type(self)(ids=tuple(self.ids[row] for row in np.asarray(rows).tolist()), **columns)
 
     def in_id_order(self: _T) -> _T:
         """The table sorted by id."""
@@ -89,6 +93,28 @@ class Observation:
     subscribers: Subscribers
     links: Links | None = None
 
+    def check(self) -> None:
+        """Raise an InputError for what no plan can rest on. One NaN would stay in the queues for good."""
+        uavs, people, links = self.uavs, self.subscribers, self.links
+        for ids in (uavs.ids, people.ids):
+            if len(set(ids)) < len(ids):
+                raise InputError(f"the id {Counter(ids).most_common(1)[0][0]!r} is there twice")
+        _check_range("position_m", uavs.ids, uavs.position_m, -_LARGEST)
+        _check_range("velocity_mps", uavs.ids, uavs.velocity_mps, -_LARGEST)
+        _check_range("uncertainty_m", uavs.ids, uavs.uncertainty_m, 0)
+        _check_range("position_m", people.ids, people.position_m, -_LARGEST)
+        _check_range("demand_bps", people.ids, people.demand_bps, _LEAST_DEMAND_BPS)
+        if links:
+            _check_range("tx_power_w", links.uav_ids, links.tx_power_w, 0)
+            _check_range("rate_bps", links.subscriber_ids, links.rate_bps, 0)
+
     def in_id_order(self) -> "Observation":
         """Sorted by id, so that the order in which messages arrive cannot change a plan."""
         return replace(self, uavs=self.uavs.in_id_order(), subscribers=self.subscribers.in_id_order())
+
+
+def _check_range(name: str, ids: Ids, values: Floats, least: float) -> None:
+    within = (values >= least) & (values <= _LARGEST)
+    if not within.all():
+        row = np.nonzero(~within)[0][0]
+        raise InputError(f"{name} of {ids[row]!r} is {values[row]}, which is not finite or out of range")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from emuo_ros.model.arrays import Bools, Floats, Ids
+from emuo_ros.model.arrays import Bools, Floats, Ids, column
 from emuo_ros.model.links import Links
 
 
@@ -45,6 +45,11 @@ class Plan:
     land: Bools  # (N,) on its pad: land and swap the battery
     links: Links
     status: PlanStatus = field(default_factory=PlanStatus)
+
+    def __post_init__(self) -> None:
+        count = len(self.uav_ids)
+        object.__setattr__(self, "waypoint_m", column("waypoint_m", self.waypoint_m, float, count, 2))
+        object.__setattr__(self, "land", column("land", self.land, bool, count))
 
     @property
     def uav_ids(self) -> Ids:

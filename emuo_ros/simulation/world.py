@@ -19,10 +19,8 @@ from emuo_ros.simulation.players import Players
 from emuo_ros.simulation.tracks import Tracks
 from emuo_ros.simulation.vehicles import Vehicles
 
-_NONE = np.empty(0, int)
-_NO_PLAN = Plan(
-    0, 0.0, np.empty((0, 2)), np.empty(0, bool), Links((), np.empty(0), _NONE, _NONE, (), *np.empty((2, 0)))
-)
+_NO_LINKS = Links((), np.empty(0), np.empty(0, int), np.empty(0, int), (), np.empty(0), np.empty(0))
+_NO_PLAN = Plan(0, 0.0, np.empty((0, 2)), np.empty(0, bool), _NO_LINKS)
 
 
 def uavs_at_rest(position_m: Floats) -> Uavs:
@@ -56,10 +54,10 @@ class World:
         params, plan = self.params, plan or _NO_PLAN
         before = self._vehicles.state if measured is None else measured
         command = np.where(before.mode == UavMode.COMMANDABLE, find(before.ids, plan.uav_ids), -1)
-        tx_power_w = np.nan_to_num(carry_over(plan.links.tx_power_w.astype(float), command, 0.0))
+        tx_power_w = np.nan_to_num(carry_over(plan.links.tx_power_w, command, 0.0))
         tx_power_w = np.clip(tx_power_w, params.min_tx_power_w, params.max_tx_power_w)
         if measured is None:
-            waypoint_m = carry_over(plan.waypoint_m.astype(float), command, np.nan)
+            waypoint_m = carry_over(plan.waypoint_m, command, np.nan)
             self._vehicles.fly(waypoint_m, carry_over(plan.land, command, False), tx_power_w)
             uavs = self._vehicles.state
         else:

@@ -87,8 +87,8 @@ def test_bits_balance(slot_s, chunk_s):
 def test_a_player_climbs_the_ladder_drains_and_stalls():
     players = Players(Params(playback_buffer_s=60), 1)
     slots = [players.advance(np.array([0]), np.array([rate])) for rate in [0, 1e9] + [0] * 33]
-    column = lambda name: [slot[name][0] for slot in slots]  # noqa: E731
-    assert column("buffer_s")[:3] == [0, 60, 58]
-    assert column("stalled_s") == [0] * 32 + [2] * 3
-    assert column("bitrate_bps")[2:12:2] == [300e3, 300e3, 750e3, 1850e3, 4300e3]
-    assert (sum(column("switches")), sum(column("switched_bps"))) == (3, 4e6)
+    column = {name: [slot[name][0] for slot in slots] for name in slots[0]}
+    assert column["buffer_s"][:3] == [0, 60, 58]
+    assert column["stalled_s"] == [0] * 32 + [2] * 3
+    assert column["bitrate_bps"][2:12:2] == [300e3, 300e3, 750e3, 1850e3, 4300e3]
+    assert (sum(column["switches"]), sum(column["switched_bps"])) == (3, 4e6)
