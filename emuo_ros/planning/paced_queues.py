@@ -3,6 +3,7 @@
 import numpy as np
 
 from emuo_ros.model.arrays import Floats
+from emuo_ros.model.params import Params
 from emuo_ros.planning.queues import VirtualQueues, utility_scale
 
 _FIRST_MEMORY_SLOTS = 10.0
@@ -26,6 +27,11 @@ class PacedQueues(VirtualQueues):
     def arrears_slots(self) -> Floats:
         """[X]⁺ (M,), in slots of demand."""
         return np.maximum(self.rate_backlog, 0) / self.demand
+
+    def reweigh(self, params: Params) -> None:
+        """The slope is proportional to V and α. By its own steps, Z would take thousands of slots to follow them."""
+        self.utility_backlog = self.utility_backlog * (utility_scale(params) / utility_scale(self.params))
+        super().reweigh(params)
 
     def rate_weight(self) -> Floats:
         """Z, raised for as long as a subscriber is behind demand.

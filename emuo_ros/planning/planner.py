@@ -49,11 +49,12 @@ class Planner:
         for name in weights:
             if not DECLARATIONS[name].live:
                 raise InputError(f"{name} cannot change while the planner runs")
-        self.params = params
+        self.params = self._supervisor.policy.params = params
 
     def step(self, observation: Observation, *, replaying: PlanStatus | None = None) -> Plan:
         """The plan for the next slot. `replaying` a recorded status repeats what the deadline did to that plan."""
         started_s, recorded = time.perf_counter(), replaying or PlanStatus()
+        observation.check()
         budget_s = min(self.params.plan_deadline_s, self.params.slot_s / 2) if self._real_time else math.inf
         deadline = Deadline(started_s + _SEARCH_PART * budget_s, recorded.cut_at)
         slot = self._situation.next_slot(self.params, observation.in_id_order(), deadline)

@@ -39,6 +39,10 @@ class VirtualQueues:
         self.delivered_slots: Floats = np.empty(0)  # (M,) service so far, in slots of demand
         self._rng = np.random.default_rng([params.seed, 0])
 
+    def reweigh(self, params: Params) -> None:
+        """Take the weights that are now in force."""
+        self.params = params
+
     def follow(self, uav_ids: Ids, subscriber_ids: Ids, demand: Floats) -> None:
         """Open queues for those who came, and drop those of whoever left."""
         self.demand = demand

@@ -86,7 +86,7 @@ class Situation:
     def _account(self, params: Params, observation: Observation) -> None:
         """Advance the queues on what happened in the last slot."""
         uavs, subscribers = observation.uavs, observation.subscribers
-        self.queues.params = params
+        self.queues.reweigh(params)
         self.queues.follow(uavs.ids, subscribers.ids, subscribers.demand_bps / params.bandwidth_hz)
         if self._sent is not None:
             links = observation.links or self._modelled(self._sent, observation)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ids, Ints
+from emuo_ros.model.arrays import Floats, Ids, Ints, lock_arrays
 from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
 from emuo_ros.planning.deadline import Deadline
@@ -28,7 +28,10 @@ class Decision:
 
 @dataclass(frozen=True, eq=False)
 class Slot:
-    """The N commandable UAVs and the M subscribers, in id order. Rates are in bit/s/Hz of the whole band."""
+    """The N commandable UAVs and the M subscribers, in id order. Rates are in bit/s/Hz of the whole band.
+
+    The arrays are read-only: the safety checks rest on them. Copy one to change it.
+    """
 
     params: Params  # with the current weights
     number: int  # from 1
@@ -58,6 +61,10 @@ class Slot:
     navigator: Navigator
     rng: np.random.Generator  # seeded by the run and the slot
     deadline: Deadline  # long searches stop once `deadline.passed()`
+
+    def __post_init__(self) -> None:
+        for holder in (self, self.queues, self.obstacles):
+            lock_arrays(holder)
 
     def waypoints_toward(self, goal_m: Floats) -> Floats:
         """The waypoints (N, 2) that lead fastest to a stop at `goal_m` (N, 2), round the no-fly zones."""

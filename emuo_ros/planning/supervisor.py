@@ -12,6 +12,7 @@ from emuo_ros.planning.policy import Policy
 from emuo_ros.planning.slot import NOBODY, Decision, Slot
 
 _LOG = logging.getLogger(__name__)
+_LARGEST = 1e100  # so that squares stay finite
 _REASONS = {
     Fallback.OVERRUN: "the policy did not answer within plan_deadline_s",
     Fallback.BUSY: "the policy is still working on an earlier slot",
@@ -49,7 +50,7 @@ class Supervisor:
     def _ask(self, slot: Slot) -> Decision:
         try:
             return _well_formed(self.policy.decide(slot), slot)
-        except Exception as error:  # whatever a policy raises, the UAVs still need a command
+        except (Exception, SystemExit) as error:  # whatever a policy raises, the UAVs still need a command
             if not self._failed_before:
                 _LOG.exception("the policy failed in slot %d, so the UAVs brake", slot.number)
             self._failed_before = True
@@ -62,10 +63,13 @@ def _well_formed(decision: Decision, slot: Slot) -> Decision:
     serves = np.array(decision.serves)
     if (waypoint_m.shape, tx_power_w.shape, serves.shape) != ((count, 2), (count,), (count,)):
         raise ValueError(f"waypoint_m, tx_power_w and serves must have the shapes ({count}, 2), ({count},), ({count},)")
-    if not (np.isfinite(waypoint_m).all() and np.isfinite(tx_power_w).all()):
+    if not ((np.abs(waypoint_m) < _LARGEST).all() and (np.abs(tx_power_w) < _LARGEST).all()):
         raise ValueError("a waypoint or a power is not finite")
-    if serves.dtype.kind != "i" or serves.min() < NOBODY or serves.max() >= len(slot.subscriber_ids):
+    if (tx_power_w < 0).any():
+        raise ValueError("a power is negative")
+    if serves.dtype.kind not in "iu" or serves.min() < NOBODY or serves.max() >= len(slot.subscriber_ids):
         raise ValueError("serves must hold subscribers' indices, or -1")
+    serves = serves.astype(int)
     if np.bincount(serves[serves >= 0], minlength=1).max() > 1:
         raise ValueError("two UAVs serve the same subscriber")
-    return Decision(waypoint_m, tx_power_w, serves.astype(int), int(decision.iterations))
+    return Decision(waypoint_m, tx_power_w, serves, int(decision.iterations))

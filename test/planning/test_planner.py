@@ -1,3 +1,4 @@
+import sys
 import threading
 from dataclasses import replace
 
@@ -20,6 +21,15 @@ def answering(answer):
         (lambda _slot: 1 / 0, "ZeroDivisionError"),
         (lambda _slot: None, "AttributeError"),
         (lambda slot: Decision(slot.position_m * np.nan, [0.1, 0.1], [0, 1]), "not finite"),
+        (lambda _slot: sys.exit("done"), "SystemExit"),
+        (lambda slot: Decision(slot.position_m + 1e200, [0.1, 0.1], [0, 1]), "not finite"),
+        (lambda slot: Decision(slot.position_m, [0.1, -1], [0, 1]), "negative"),
+        (lambda slot: slot.position_m.fill(500), "read-only"),
+        (lambda slot: slot.last_step_m.fill(0), "read-only"),
+        (lambda slot: slot.max_tx_power_w.fill(9), "read-only"),
+        (lambda slot: slot.queues.power_backlog_mw.fill(0), "read-only"),
+        (lambda slot: slot.corridors.brake_m.fill(0), "read-only"),
+        (lambda slot: slot.obstacles.radius_m.fill(0), "read-only"),
         (lambda slot: Decision(slot.position_m, [0.1], [0, 1]), "shapes"),
         (lambda slot: Decision(slot.position_m, [0.1, 0.1], [0, 99]), "indices"),
         (lambda slot: Decision(slot.position_m, [0.1, 0.1], [3, 3]), "the same subscriber"),
@@ -101,6 +111,33 @@ def test_only_weights_change_in_flight():
     assert dear.step(seen).links.tx_power_w.sum() < cheap.step(seen).links.tx_power_w.sum() / 3
     with pytest.raises(InputError, match="slot_s cannot change"):
         dear.set_weights(slot_s=1)
+
+
+def test_a_new_weight_reaches_the_policy_and_its_queues_at_once():
+    scenario = load_scenario("paper")
+    policy, seen = Emuo(scenario.params), scenario.world().observation
+    steady, changed = Planner(scenario.params), Planner(scenario.params, policy)
+    for planner in (steady, changed):
+        planner.step(seen)
+    changed.set_weights(lyapunov_v=1000)
+    assert changed.step(seen).status.utility_backlog == pytest.approx(100 * steady.step(seen).status.utility_backlog)
+    assert policy.params.lyapunov_v == 1000
+
+
+@pytest.mark.parametrize("preset", ["paper", "mission"])
+@pytest.mark.filterwarnings("error")
+def test_fleets_and_crowds_of_any_size_follow_each_other(fly, preset):
+    sizes = iter([(0, 0), (1, 1), (4, 0), (0, 5), (4, 5), (1, 5), (4, 1), (4, 5)])
+
+    def some(seen):
+        uavs, people = next(sizes)
+        mode = (np.arange(4) >= uavs) * UavMode.UNCOMMANDABLE
+        fleet = replace(seen.uavs, mode=mode) if people else seen.uavs.take(np.arange(uavs))
+        return replace(seen, uavs=fleet, subscribers=seen.subscribers.take(np.arange(people)))
+
+    figures, plans, _ = fly(preset, see=some, uavs=4, subscribers=5, slots=8)
+    assert [len(plan.uav_ids) for plan in plans] == [0, 1, 4, 0, 4, 1, 4, 4]
+    assert (figures["breaches"], figures["fallbacks"]) == ({}, {})
 
 
 @pytest.mark.parametrize(

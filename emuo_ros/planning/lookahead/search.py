@@ -73,10 +73,8 @@ class RouteSearch:
         routes_m = np.clip(routes_m, *params.fence_m)
         path_m = points_along(self._start_m[k], routes_m, self._distance_m, self._reversal_m)
         points_m = path_m[:, 1:]
-        value = outlook.values(k, points_m, near, others, self._points_m[others]) - self._flight_cost(
-            slot, routes_m, path_m
-        )
-        best = int(value.argmax())
+        value = outlook.values(k, points_m, near, others, self._points_m[others])
+        best = int((value - self._flight_cost(slot, routes_m, path_m)).argmax())
         self._goals_m[k], self._points_m[k] = routes_m[best], points_m[best]
         outlook.commit(k, near, best)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emuo_ros.model.arrays import Bools, Floats, Ints
+from emuo_ros.model.arrays import Bools, Floats, Ints, read_only
 from emuo_ros.model.geometry import TINY, clip_length, close_pairs, dot, heading, length, segment_gap, unit
 from emuo_ros.model.motion import braking_step, flyable_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.params import Params
@@ -22,7 +22,7 @@ _URGENCY = 100.0  # a metre of breach against a metre of detour
 _FENCE_NORMALS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
 _TURNS_RAD = np.radians(np.arange(0, 360, 15))  # clockwise
 _STUCK = 0.45  # of the headway that is wanted; a goal beside a neighbour always leaves half
-_DISC = np.concatenate(
+_DISC = np.concatenate(  # points spread over the unit disc
     [np.zeros((1, 2))]
     + [
         radius * heading((np.arange(count) + radius) * 2 * np.pi / count)
@@ -38,7 +38,7 @@ class Corridors:
         self, params: Params, position_m: Floats, last_step_m: Floats, obstacles: Paths, right_of_way: Bools
     ) -> None:
         self._params, self._position_m, self._last_step_m = params, position_m, last_step_m
-        self.brake_m = braking_step(params, last_step_m)
+        self.brake_m = read_only(braking_step(params, last_step_m))
         self._longest_m = np.maximum(params.max_step_m, length(self.brake_m))[:, None]
         self._too_fast = bool((length(last_step_m) > params.max_step_m + _ROUNDING_M).any())
         own = paths_to_stop(params, position_m, self.brake_m)
@@ -48,7 +48,7 @@ class Corridors:
         # A wall is `gap_m` beyond the braking path. Where that is negative, the path may at least not go further.
         braking_m = np.maximum(dot(normal, (own.stop_m - position_m)[owner]), 0)
         self.recovering = bool((gap_m < -_BREACH_M).any())
-        self.pressed = np.bincount(owner, gap_m - berth_m < -_BREACH_M, len(position_m)) > 0
+        self._pressed = np.bincount(owner, gap_m - berth_m < -_BREACH_M, len(position_m)) > 0
         cell = owner, _rank_within(owner)
         shape = len(position_m), cell[1].max(initial=0) + 1
         self._normal = np.zeros((shape[0], 2, shape[1]))
@@ -78,14 +78,14 @@ class Corridors:
         """Safe steps (N, C, 2) spread over all that each UAV can fly."""
         params = self._params
         if params.max_step_change_m < 2 * params.max_step_m:
-            return self.fit(self._last_step_m[:, None] + params.max_step_change_m * _DISC)
-        return self.fit(np.broadcast_to(params.max_step_m * _DISC, (len(self.brake_m), *_DISC.shape)))
+            return read_only(self.fit(self._last_step_m[:, None] + params.max_step_change_m * _DISC))
+        return read_only(self.fit(np.broadcast_to(params.max_step_m * _DISC, (len(self.brake_m), *_DISC.shape))))
 
     def nearest_safe(self, wanted_m: Floats) -> Floats:
         """The safe steps (N, 2) nearest the wanted. A UAV in breach backs out, and a stuck one turns right."""
         fitted_m = self.fit(wanted_m[:, None])
         missed_m = length(fitted_m[:, 0] - flyable_step(self._params, wanted_m, self._last_step_m))
-        hindered = self.pressed | (missed_m > _CUSHION_M)
+        hindered = self._pressed | (missed_m > _CUSHION_M)
         if not hindered.any():
             return fitted_m[:, 0]
         aim_m = flyable_step(
