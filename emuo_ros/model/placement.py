@@ -53,9 +53,13 @@ def pad_pitch_m(params: "Params") -> float:
     return max(3 * params.planned_separation_m, 10.0)
 
 
-def landing_pads(params: "Params") -> Floats:
-    """The open grid points (at most N, 2) nearest the base. With a pad for each UAV, none waits on a low battery."""
-    reach = math.isqrt(params.uavs) + 1
+def landing_pads(params: "Params", fleet: int = 0) -> Floats:
+    """The open grid points (at most N, 2) nearest the base, for `uavs` or a larger `fleet`.
+
+    With a pad for each UAV, none waits on a low battery.
+    """
+    count = max(params.uavs, fleet)
+    reach = math.isqrt(count) + 1
     grid = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T
     pads_m = params.base_m + pad_pitch_m(params) * grid[np.argsort((grid**2).sum(axis=1), kind="stable")]
-    return np.asarray(pads_m[is_open(params, pads_m)][: params.uavs])
+    return np.asarray(pads_m[is_open(params, pads_m)][:count])

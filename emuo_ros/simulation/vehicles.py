@@ -20,7 +20,7 @@ class Vehicles:
 
     def __init__(self, params: Params, start: Uavs) -> None:
         self._params = params
-        self._pads_m = landing_pads(params)
+        self._pads_m = landing_pads(params, len(start))
         self._swap_slots_left = np.zeros(len(start), int)
         charge = np.where(np.isnan(start.battery_fraction) & bool(params.battery_j), 1.0, start.battery_fraction)
         self.state = Uavs(start.ids, start.position_m, start.velocity_mps, start.mode, charge)
