@@ -13,6 +13,7 @@ from emuo_ros.model.geometry import cross, dot, length, nearest_on_segment, unit
 _MAX_ZONES = 64
 _MAX_NUMBERS = 64
 _MAX_COORDINATE_M = 1e6
+_SEGMENTS_AT_ONCE = 1024  # each takes 2 V² numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,12 @@ class Zone:
         edges = np.roll(self.corners_m, -1, axis=0) - self.corners_m
         return unit(edges[:, ::-1] * [1, -1]) if len(edges) > 1 else np.array([[1.0, 0.0]])
 
+    @cached_property
+    def bounding_circle(self) -> tuple[Floats, float]:
+        """The centre (2,) and the radius of a circle round the whole zone."""
+        centre_m = self.corners_m.mean(axis=0)
+        return centre_m, float(length(self.corners_m - centre_m).max()) + self.radius_m
+
     def contains(self, points_m: Floats, margin_m: float) -> Bools:
         """A quick test of points (..., 2) against the zone widened by `margin_m`, with its corners left sharp."""
         if len(self.corners_m) == 1:
@@ -39,6 +46,10 @@ class Zone:
 
         A negative distance is how far the segment must shift that way to get out.
         """
+        if len(start_m) > _SEGMENTS_AT_ONCE:
+            blocks = [slice(first, first + _SEGMENTS_AT_ONCE) for first in range(0, len(start_m), _SEGMENTS_AT_ONCE)]
+            distances_m, ways_out = zip(*(self.clearance(start_m[rows], end_m[rows]) for rows in blocks), strict=True)
+            return np.concatenate(distances_m), np.concatenate(ways_out)
         start, end, outward = start_m[:, None], end_m[:, None], self.outward
         # Two convex shapes are furthest apart across an edge, or along the line from a corner to the other shape.
         from_corners = unit(nearest_on_segment(self.corners_m, start, end) - self.corners_m)

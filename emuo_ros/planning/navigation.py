@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from emuo_ros.model.arrays import Floats
-from emuo_ros.model.geometry import heading, length, unit
+from emuo_ros.model.geometry import heading, length, nearest_on_segment, unit
 from emuo_ros.model.motion import flyable_step, step_to_stop_within
 from emuo_ros.model.params import Params
 from emuo_ros.model.placement import is_open
@@ -40,7 +40,7 @@ class Navigator:
 
     def steps_toward(self, position_m: Floats, last_step_m: Floats, goal_m: Floats) -> Floats:
         """The flyable steps (n, 2) that lead fastest to a stop at `goal_m`."""
-        via_m, way_m = self.way(position_m, np.asarray(goal_m))
+        via_m, way_m = self.way(position_m, np.broadcast_to(goal_m, position_m.shape))
         wanted_m = unit(via_m - position_m) * step_to_stop_within(self._params, way_m)[:, None]
         if not self._params.max_accel_mps2:  # a long step must not overshoot the corner
             wanted_m = via_m - position_m
@@ -49,10 +49,17 @@ class Navigator:
     def _open_distance_m(self, start_m: Floats, end_m: Floats) -> Floats:
         """Lengths of straight flights; infinite through a zone."""
         start_m, end_m = np.broadcast_arrays(start_m, end_m)
-        distance_m = length(end_m - start_m)
+        distance_m, margin_m = length(end_m - start_m), self._params.tracking_margin_m
         for zone in self._params.zones:
-            clearance_m, _ = zone.clearance(start_m.reshape(-1, 2), end_m.reshape(-1, 2))
-            distance_m[clearance_m.reshape(distance_m.shape) < self._params.tracking_margin_m] = np.inf
+            # With many zones, most flights pass far from this one or are already barred by another.
+            centre_m, radius_m = zone.bounding_circle
+            near = np.isfinite(distance_m)
+            near[near] = (
+                length(nearest_on_segment(centre_m, start_m[near], end_m[near]) - centre_m) < radius_m + margin_m
+            )
+            if near.any():
+                clearance_m, _ = zone.clearance(start_m[near], end_m[near])
+                distance_m[near] = np.where(clearance_m < margin_m, np.inf, distance_m[near])
         return distance_m
 
 

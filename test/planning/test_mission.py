@@ -1,12 +1,13 @@
 """Swaps, time sharing, channels and zones, which every policy gets from the planner."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from emuo_ros import Decision, UavMode, load_scenario
-from emuo_ros.model.geometry import length
+from emuo_ros.model.geometry import heading, length
 from emuo_ros.model.radio import Radio
 from emuo_ros.planning.channels import assign_channels
 from emuo_ros.planning.navigation import Navigator
@@ -42,6 +43,17 @@ def test_the_way_leads_round_a_wall():
         step_m = navigator.steps_toward(position_m, step_m, goal_m)
         position_m = position_m + step_m
     assert length(position_m - goal_m) == pytest.approx([0], abs=1e-6)
+
+
+def test_many_zones_with_many_corners_need_little_memory():
+    ring_m = 30 * heading(np.arange(32) * np.pi / 16)
+    zones = [" ".join(["polygon", *map(str, (ring_m + 150 * np.array(cell)).ravel())]) for cell in np.ndindex(3, 4)]
+    tracemalloc.start()
+    navigator = Navigator(load_scenario("field", settings={"no_fly_zones": zones, "min_separation_m": 1}).params)
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak_bytes < 50e6
+    assert 400 < navigator.way(np.array([[-50.0, 0]]), np.array([[350.0, 0]]))[1][0] < 480
 
 
 def test_neighbours_get_different_channels():
