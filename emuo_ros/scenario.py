@@ -60,7 +60,7 @@ def load_scenario(
             raise InputError(f"subscribers is {values['subscribers']}, but the tracks have {len(loaded.ids)} people")
         if "area_m" not in chosen:  # one walker's short track must still leave the fleet room to start
             pitch_m = values["min_separation_m"] + 2 * values["tracking_margin_m"]
-            values["area_m"] = max(loaded.area_m, 1.0, pitch_m * math.isqrt(values["uavs"]))
+            values["area_m"] = max(loaded.area_m, 1.0, math.ceil(pitch_m) * math.isqrt(values["uavs"]))
     params = Params.from_dict(values)
     load_policy(params.policy)
     return Scenario(params, loaded)

@@ -50,8 +50,8 @@ class Limits:
     def _add_flight(self, uavs: Row) -> None:
         params, ids, now_m = self._params, tuple(uavs["id"]), positions_m(uavs)
         index = find(ids, self._ids)
-        before_m = carry_over(self._position_m, index, now_m)
-        step_m = now_m - before_m  # NaN, which breaks no limit, after missing slots
+        before_m = carry_over(self._position_m, index, np.nan)
+        step_m = now_m - before_m  # NaN, which breaks no limit, for a newcomer and after missing slots
         before_m = np.where(np.isnan(before_m), now_m, before_m)
         change_m = step_m - carry_over(self._step_m, index, 0.0)
         self.latest_approach_m = closest_approach_m(before_m, now_m)
@@ -73,9 +73,8 @@ class Limits:
         taken: set[str] = set()
         for name, power_w, served in zip(uavs["id"], uavs["tx_power_w"], uavs["serves"], strict=True):
             self._broken["power"] += not params.min_tx_power_w - _SLACK_W <= power_w <= params.max_tx_power_w + _SLACK_W
-            self._broken["double_service"] += (len(served) > 1 and not params.time_sharing) or not taken.isdisjoint(
-                served
-            )
+            too_many = len(served) > 1 and not params.time_sharing
+            self._broken["double_service"] += too_many or not taken.isdisjoint(served)
             taken.update(served)
             self._power_sum_w[name] = self._power_sum_w.get(name, 0.0) + power_w + params.circuit_power_w
             self._slots_flown[name] += 1

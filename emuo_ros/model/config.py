@@ -1,5 +1,6 @@
 """Parameter values from presets, users' YAML files and NAME=VALUE settings."""
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -34,9 +35,8 @@ def read_config(path: str | Path) -> dict[str, Any]:
         try:
             name, value = key.value, _plain(node)
             if name == "config_version" and value != str(CONFIG_VERSION):
-                raise InputError(
-                    f"config_version is {value!s:.20}; this program reads {CONFIG_VERSION}. Upgrade emuo_ros"
-                )
+                reads = f"this program reads {CONFIG_VERSION}"
+                raise InputError(f"config_version is {value!s:.20}; {reads}. Upgrade emuo_ros")
             if name not in _NOT_PARAMETERS:
                 value = checked(name, value)
                 if values.setdefault(name, value) != value:
@@ -66,7 +66,10 @@ def checked(name: str, value: Any) -> Any:
 
 def compose_yaml(path: Path) -> yaml.Node | None:
     """A user's YAML file as a tree of nodes, which know their lines and have had no type guessed."""
-    text = read_text(path, MAX_YAML_BYTES)
+    # Text that was copied from a web page has no-break spaces, which YAML takes for letters.
+    text = re.sub("[\u00a0\u2007\u202f]", " ", read_text(path, MAX_YAML_BYTES))
+    if not text.strip():
+        raise InputError(f"{path} is empty")
     try:
         depth = 0
         for event in yaml.parse(text):

@@ -125,3 +125,8 @@ def test_a_minimal_trace_names_its_policy_in_the_header_and_has_no_fallbacks():
 def test_missing_slots_break_no_limit():
     header, rows = trace([[(20 * slot, 0)] for slot in range(8)], max_speed_mps=10, max_accel_mps2=3)
     assert not any(summarise(header, [*rows[2:4], *rows[5:]])["broken"].values())
+
+
+def test_a_uav_that_joins_in_flight_breaks_no_limit():
+    header, rows = trace([[], [(0, 0)], [(20, 0)], [(40, 0)]], max_speed_mps=10, max_accel_mps2=3)
+    assert not any(summarise(header, rows)["broken"].values())

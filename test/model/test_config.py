@@ -18,6 +18,7 @@ def read(tmp_path):
     "text",
     [
         "uavs: 3\r\nmin_tx_power_w: 1e-3\r\n",
+        "/**:\n\xa0\xa0ros__parameters:\n\xa0\xa0\xa0\xa0uavs:\xa03\n    min_tx_power_w: 1e-3\n",
         "{uavs: '3', min_tx_power_w: 0.001, config_version: 1}",
         "/**:\n  ros__parameters:\n    uavs: 3\n    min_tx_power_w: 1e-3\n    use_sim_time: true\n",
         "swarm:\n  planner:\n    ros__parameters: {uavs: 3, min_tx_power_w: 1e-3}\nrviz:\n  ros__parameters: {a: 1}\n",
@@ -40,6 +41,7 @@ def test_a_leading_zero_is_not_octal(read):
         ("uavs: 3\nuavs: 4\n", "line 2: uavs is set twice"),
         ("slot_s: 1,5\n", "line 1: slot_s must be a number"),
         ("uavs: 3\n  slots: 4\n", "line 2: not valid YAML"),
+        (" \n", "is empty"),
         ("- uavs\n", "expected 'name: value'"),
         ("planner:\n  uavs: 3\n", "a section named ros__parameters"),
         ("other:\n  ros__parameters:\n    uavs: 3\n", "parameters for other but none for"),

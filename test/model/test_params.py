@@ -82,3 +82,9 @@ def test_later_sources_win(tmp_path):
     assert load_scenario("field", tracks=[tracks]).params.slots == 30
     with pytest.raises(InputError, match="subscribers is 5, but the tracks have 1"):
         load_scenario("field", settings={"subscribers": 5}, tracks=[tracks])
+
+
+def test_a_short_track_leaves_the_fleet_room_to_start(tmp_path):
+    (tmp_path / "t.csv").write_text("time,id,x,y\n0,a,0,0\n60,a,1,1\n")
+    params = load_scenario("field", settings={"uavs": 15, "min_separation_m": 20.2}, tracks=[tmp_path / "t.csv"]).params
+    assert params.area_m == 63
