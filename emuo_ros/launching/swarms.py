@@ -56,7 +56,8 @@ def planner_swarm(
     """The planner for a user's own system. `adapter` is the parameter file of an adapter to start beside it."""
     namespace = parse_namespace(options.namespace)
     _require_ros(options)
-    programs = [Program("planner", {"enabled": enabled}, ends_run=True)]
+    # An adapter outlives a killed planner: it is what brakes the UAVs, and holds them until another plans.
+    programs = [Program("planner", {"enabled": enabled}, ends_run=not adapter, vital=True)]
     if adapter:
         path = Path(adapter).expanduser().absolute()
         if not path.is_file():

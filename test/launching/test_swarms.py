@@ -1,5 +1,6 @@
 import importlib.util
 import uuid
+from functools import partial
 
 import pytest
 
@@ -106,3 +107,10 @@ def test_rviz_without_rviz2_is_refused_before_a_folder_is_made(swarm, make, monk
     with pytest.raises(MissingPackageError, match="rviz needs the program rviz2"):
         swarm(make, rviz="true", record="true")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("adapter", ["", "adapter.yaml"])
+def test_a_killed_planner_ends_its_launch_unless_an_adapter_holds_the_uavs(swarm, tmp_path, adapter):
+    (tmp_path / "adapter.yaml").touch()
+    planner = swarm(partial(planner_swarm, adapter=adapter)).programs[0]
+    assert (planner.ends_run_with(-9), planner.ends_run_with(2)) == (not adapter, True)

@@ -1,6 +1,7 @@
 """The launch files, under the real launch system. test_emuo_sim.py checks the same runs without it."""
 
 import json
+import os
 import shutil
 import signal
 from pathlib import Path
@@ -81,7 +82,7 @@ def test_the_planner_alone_joins_a_simulator_and_stops_quietly(ros2_launch, spaw
     assert "ERROR" not in launch.output
 
 
-def test_the_adapter_beside_the_planner_turns_odometry_into_a_goal(ros2_launch, probe):
+def test_the_adapter_turns_odometry_into_a_goal_and_outlives_a_killed_planner(ros2_launch, probe):
     from geometry_msgs.msg import PoseStamped
     from nav_msgs.msg import Odometry
 
@@ -92,8 +93,15 @@ def test_the_adapter_beside_the_planner_turns_odometry_into_a_goal(ros2_launch, 
     publisher = probe.node.create_publisher(Odometry, "/site/uav1/odom", 1)
     probe.until(lambda: goals, lambda: publisher.publish(odometry))
     assert (goals[0].pose.position.x, goals[0].pose.position.z) == pytest.approx((100, 120))
-    assert launch.stop(signal.SIGINT) == 0
     assert "ERROR" not in launch.output
+
+    (planner,) = [pid for pid in launch.children() if b"/planner\0" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+    os.kill(planner, signal.SIGKILL)
+    probe.until(lambda: "process has died" in launch.output)
+    setpoints = probe.listen("/site/uav1/setpoint", PoseStamped)
+    probe.until(lambda: len(setpoints) > 20)
+    assert "sending signal" not in launch.output
+    assert launch.stop(signal.SIGINT) == 0
 
 
 def test_sigterm_to_the_launch_leaves_no_node(ros2_launch, spawn, tmp_path):
