@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from emuo_ros import Fallback, load_scenario
+from emuo_ros import Fallback, Planner, load_scenario
 from emuo_ros.planning.safety.checker import flight_fault, power_fault
 from emuo_ros.planning.safety.corridors import Corridors
 from emuo_ros.planning.safety.traffic import Paths
@@ -44,3 +46,11 @@ def test_the_checker_alone_stops_a_broken_filter(fly, monkeypatch):
     figures, plans, _ = fly("field", slots=3)
     assert (plans[0].status.fallback, plans[0].status.reason) == (Fallback.UNSAFE, "a step is too fast")
     assert figures["breaches"] == {}
+
+
+def test_the_checker_alone_stops_too_much_power(fly, monkeypatch):
+    amended = Planner._amended
+    monkeypatch.setattr(Planner, "_amended", lambda *given: replace(amended(*given), tx_power_w=np.full(4, 0.47)))
+    _, (plan,), _ = fly("field", slots=1)
+    assert (plan.status.fallback, plan.status.reason) == (Fallback.UNSAFE, "a transmit power is out of range")
+    assert plan.links.tx_power_w.tolist() == [0.001] * 4
