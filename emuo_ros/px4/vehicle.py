@@ -18,7 +18,7 @@ class Vehicle:
         self.name = name
         self.link = link
         self.position_m: Floats = np.full(3, np.nan)
-        self.velocity_mps = np.zeros(3)
+        self.velocity_mps: Floats = np.zeros(3)
         self.located_s = -math.inf
         self.jump_m = np.zeros(3)  # how far an estimator reset moved `position_m` in the latest update
         self._timeout_s = timeout_s
