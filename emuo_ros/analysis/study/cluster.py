@@ -1,5 +1,6 @@
 """Runs on a Dask cluster. Parameters, tracks and results travel in its messages, so no disk is shared."""
 
+import asyncio
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,8 +20,9 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
         return
     distributed = require("distributed", "--scheduler", "'dask[distributed]'")
     try:
+        asyncio.run(_knock(distributed, address))
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, TypeError) as error:  # the last for TLS without its certificates
         raise InputError(f"scheduler: there is no Dask scheduler at {address!r:.80}: {error}") from None
     with client:
         _send_policies(client, {run.scenario.params.policy for run in runs})
@@ -33,6 +35,13 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
             pending[client.submit(_execute, light, crowds[run.crowd], pure=False, priority=-order)] = run
         for future in distributed.as_completed(list(pending), loop=client.loop):
             yield pending.pop(future), _outcome(future)
+
+
+async def _knock(distributed: Any, address: str) -> None:
+    """A client that fails to connect hangs, and prints a traceback, when it is collected."""
+    security = distributed.Security().get_connection_args("client")
+    connection = await distributed.comm.connect(address, timeout=_CONNECT_S, **security)
+    await connection.close()
 
 
 def _send_policies(client: Any, policies: set[str]) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from emuo_ros import load_scenario, run
+from emuo_ros.analysis.study import cluster
 from emuo_ros.cli.main import main
 
 SMALL = ["--set", "slots=3", "--out", "out", "--no-report"]
@@ -135,6 +137,18 @@ def test_bad_input_gets_one_message_and_writes_nothing(workspace, capsys, flags,
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert [path.read_text() for path in workspace.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:{}", "tpc://127.0.0.1:{}", "tcp://127.0.0.1:port"])
+def test_a_scheduler_that_is_not_there_gets_one_message(workspace, capsys, monkeypatch, address):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "_CONNECT_S", 0.2)
+    monkeypatch.delattr(distributed, "Client")  # one that fails would hang as it is collected
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = address.format(deaf.getsockname()[1])
+        assert main(["study", "--policies", "sumtp", "--quick", "--scheduler", address, *SMALL]) == 2
+    assert f"no Dask scheduler at '{address}'" in capsys.readouterr().err.splitlines()[-1]
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(held_worker, workspace, start, read_csv, monkeypatch):
