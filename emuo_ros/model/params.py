@@ -170,6 +170,7 @@ class Params:
 
 
 DECLARATIONS: dict[str, Declaration] = {field.name: field.metadata["declaration"] for field in fields(Params)}
+LIVE_WEIGHTS = tuple(name for name, declaration in DECLARATIONS.items() if declaration.live)
 
 
 def check_name(name: Any, others: tuple[str, ...] = ()) -> None:

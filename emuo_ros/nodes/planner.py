@@ -19,7 +19,7 @@ from emuo_ros.model.arrays import Ids
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Observation, UavMode
-from emuo_ros.model.params import DECLARATIONS
+from emuo_ros.model.params import LIVE_WEIGHTS
 from emuo_ros.model.plan import Plan
 from emuo_ros.nodes import conversion
 from emuo_ros.nodes.base import EmuoNode, run_node
@@ -33,8 +33,7 @@ OPTIONS = {
     "pace": Declaration("clock", "", "What starts a slot", choices=PACES),
     "enabled": Declaration(True, "", "Send commands from the start, without a call to ~/enable"),
 }
-_WEIGHTS = tuple(name for name, declaration in DECLARATIONS.items() if declaration.live)
-_NOT_SHARED = (*_WEIGHTS, "policy", "seed", "slots", "uavs", "subscribers")
+_NOT_SHARED = (*LIVE_WEIGHTS, "policy", "seed", "slots", "uavs", "subscribers")
 _HEARTBEAT_S = 1.0
 _STALLED_CLOCK_S = 3.0
 
@@ -145,7 +144,7 @@ class PlannerNode(EmuoNode):
         if self._controls.paused:
             observation = replace(observation, subscribers=observation.subscribers.take(np.empty(0, int)))
         if self._planner.params != self.params:
-            self._planner.set_weights(**{name: getattr(self.params, name) for name in _WEIGHTS})
+            self._planner.set_weights(**{name: getattr(self.params, name) for name in LIVE_WEIGHTS})
         plan, params, start_ns = self._planner.step(observation), self._planner.params, boundary.time_ns
         self._commands.publish(conversion.uav_commands(plan, observation.uavs, params, start_ns, self._planner_id))
         self._inputs.publish(conversion.planner_inputs(observation, params, start_ns, self._planner_id, self._step))

@@ -8,10 +8,9 @@ from typing import Any
 from emuo_ros.analysis.bag.comparison import Comparison, commands_of
 from emuo_ros.analysis.bag.reader import Bag
 from emuo_ros.analysis.bag.steps import Step, rebuilt_steps, recorded_steps
-from emuo_ros.model.params import DECLARATIONS, Params
+from emuo_ros.model.params import LIVE_WEIGHTS, Params
 from emuo_ros.planning.planner import Planner
 
-_WEIGHTS = tuple(name for name, declaration in DECLARATIONS.items() if declaration.live)
 _MOST_PLANNERS = 4  # at one time; more than one is a mistake that a bag may well be asked about
 _REBUILT = (
     "the bag has no planner_inputs, so the inputs are rebuilt from the states; that repeats only a lockstep run,"
@@ -49,7 +48,7 @@ def replay(bag: Bag, changes: dict[str, Any], given: dict[str, Any] | None = Non
             bag.note(life.doubt)
         life.next_number = step.number + 1
         if life.planner.params != params:
-            life.planner.set_weights(**{name: getattr(params, name) for name in _WEIGHTS})
+            life.planner.set_weights(**{name: getattr(params, name) for name in LIVE_WEIGHTS})
         # Where the deadline cut the recorded search says nothing of a search with other parameters.
         replaying = step.plan.status if step.plan and params == step.params else None
         plan = life.planner.step(step.observation, replaying=replaying)
