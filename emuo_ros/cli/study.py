@@ -24,7 +24,7 @@ from emuo_ros.cli.output import print_notes, progress_bar
 from emuo_ros.model.config import PRESETS, parse_settings
 from emuo_ros.model.errors import InputError
 
-_PRINTED_METRICS = ("energy_efficiency", "demand_met", "fairness", "playback_score", "limits_broken")
+_PRINTED_METRICS = ("energy_efficiency", "demand_met", "fairness", "stall_fraction", "playback_score", "limits_broken")
 _PRINTED_FAILURES = 10
 _PROGRESS_LINES = 20
 
