@@ -59,6 +59,7 @@ def test_real_tracks_give_the_referees_figures_and_a_report(spawn, shared, tmp_p
     ours = json.loads((tmp_path / "out/summary.json").read_text())
     for name in ("energy_efficiency", "demand_met", "fairness", "total_power_w"):
         assert ours[name] == pytest.approx(theirs[name], abs=1e-6)
+    pytest.importorskip("plotly", reason="the report needs plotly")
     assert (tmp_path / "out/report.html").is_file()
 
 

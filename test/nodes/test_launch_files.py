@@ -54,6 +54,7 @@ def ros2_launch(spawn):
 
 
 def test_sim_ends_by_itself_with_status_0_and_a_report(ros2_launch, tmp_path):
+    pytest.importorskip("plotly", reason="the report needs plotly")
     launch = ros2_launch("sim.launch.py", "slots:=5", "area_m:=400")
     assert launch.wait() == 0
     (folder,) = (tmp_path / "runs").iterdir()
