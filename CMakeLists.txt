@@ -19,7 +19,7 @@ emuo_drop_missing_include_folders()
 
 emuo_executable(emuo emuo_ros.cli.main 1 bin lib/${PROJECT_NAME})
 foreach(node adapter markers planner px4_bridge recorder simulator)
-  emuo_executable(${node} emuo_ros.nodes.${node} 0 lib/${PROJECT_NAME})
+  emuo_executable(${node} emuo_ros.nodes.${node}.node 0 lib/${PROJECT_NAME})
 endforeach()
 
 if(EMUO_INSTALL_SOURCES)

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>emuo_ros</name>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <description>Flies a swarm of UAVs as base stations that stream video to people on the move.</description>
   <maintainer email="maintainers@emuo-ros.example">The emuo_ros maintainers</maintainer>
   <license file="LICENSE">Apache-2.0</license>

@@ -10,14 +10,14 @@ from statistics import median
 
 from rclpy.serialization import serialize_message
 
-from emuo_ros.analysis.bag.reader import Bag
-from emuo_ros.analysis.bag.steps import recorded_steps
-from emuo_ros.analysis.bag.storage import Topic
-from emuo_ros.analysis.bag.writer import BagWriter
+from emuo_ros.bags.reader import Bag
+from emuo_ros.bags.steps import recorded_steps
+from emuo_ros.bags.storage import Topic
+from emuo_ros.bags.writer import BagWriter
 from emuo_ros.messages.reading import to_ns
 from emuo_ros.nodes import conversion
-from emuo_ros.nodes.marker_shapes import Scene
 from emuo_ros.nodes.markers import marker_array
+from emuo_ros.nodes.markers.shapes import Scene
 from emuo_ros.planning.planner import Planner
 from emuo_ros.scenario import load_scenario
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from emuo_ros import loop
-from emuo_ros.analysis.report import write_report
+from emuo_ros.report import write_report
 from emuo_ros.scenario import load_scenario
 
 CASES = {

@@ -17,14 +17,14 @@ import numpy as np
 import rclpy
 from rosgraph_msgs.msg import Clock
 
-from emuo_ros.launching.swarm import Program, Swarm
+from emuo_ros.launching.programs import Program, Swarm
 from emuo_ros.messages.reading import read_plan, stamp_ns, to_ns
 from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import Plan
 from emuo_ros.nodes import conversion
+from emuo_ros.nodes.simulator.outputs import WorldOutputs
 from emuo_ros.nodes.topics import subscribe
-from emuo_ros.nodes.world_outputs import WorldOutputs
 from emuo_ros.scenario import load_scenario
 
 WARM_UP_SLOTS = 3

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from emuo_ros.simulation.tracks import load_tracks
+from emuo_ros.tracks import load_tracks
 
 PEOPLE = 2000
 

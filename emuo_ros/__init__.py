@@ -7,10 +7,13 @@ import importlib
 import pkgutil
 from typing import Any
 
-__version__ = "1.0.0"
+from emuo_ros.moved import keep_old_paths
+
+__version__ = "1.1.0"
 
 # The generated emuo_ros.msg lives in the build's folder of this name, which a checkout would otherwise hide.
 __path__ = pkgutil.extend_path(__path__, __name__)
+keep_old_paths()
 
 # Imported on first use, so that a node that only wants the messages does not load SciPy.
 _PUBLIC = {
@@ -22,7 +25,7 @@ _PUBLIC = {
     "planning.planner": ("Planner",),
     "planning.policy": ("Policy",),
     "planning.slot": ("Decision", "Slot"),
-    "planning.association": ("associate",),
+    "planning.radio.association": ("associate",),
     "simulation.world": ("World",),
     "scenario": ("Scenario", "load_scenario"),
     "loop": ("run",),

@@ -11,8 +11,8 @@ from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.planning.registry import load_policy
-from emuo_ros.simulation.tracks import Tracks, load_tracks
 from emuo_ros.simulation.world import World, uavs_at_rest
+from emuo_ros.tracks import Tracks, load_tracks
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from launch import LaunchDescription
 
 from emuo_ros.launching.arguments import PLANNER_ARGUMENTS, Argument, scenario_and_options, truth
 from emuo_ros.launching.description import launch_description
-from emuo_ros.launching.swarm import Swarm
-from emuo_ros.launching.swarms import planner_swarm
+from emuo_ros.launching.lineups import planner_swarm
+from emuo_ros.launching.programs import Swarm
 
 ARGUMENTS = {
     **PLANNER_ARGUMENTS,

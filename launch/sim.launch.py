@@ -5,7 +5,7 @@ from launch import LaunchDescription
 from emuo_ros.cli.output import finish_run
 from emuo_ros.launching.arguments import SIM_ARGUMENTS, scenario_and_options
 from emuo_ros.launching.description import launch_description
-from emuo_ros.launching.swarms import sim_swarm
+from emuo_ros.launching.lineups import sim_swarm
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -36,7 +36,7 @@ def test_package_xml_declares_every_imported_ros_package():
 
 def test_every_node_is_an_executable():
     listed = re.search(r"foreach\(node (.*)\)", (ROOT / "CMakeLists.txt").read_text())[1].split()
-    nodes = [file.stem for file in ROOT.glob("emuo_ros/nodes/*.py") if "\ndef main(" in file.read_text()]
+    nodes = [file.parent.name for file in ROOT.glob("emuo_ros/nodes/*/__main__.py")]
     assert sorted(listed) == sorted(nodes)
 
 

@@ -1,1 +1,1 @@
-"""What a run leaves behind: traces, bags, summaries, studies and reports."""
+"""What a run leaves behind: its folder, its trace, and the summary and limits that score it."""

@@ -64,7 +64,7 @@ def finish_run(folder: Path, *, report: bool = True) -> None:
     print(f"{'written to':<19}{folder}", flush=True)
     if not report:
         return
-    from emuo_ros.analysis.report import write_report
+    from emuo_ros.report import write_report
 
     try:
         page = write_report(folder)

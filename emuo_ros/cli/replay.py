@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from emuo_ros.analysis.bag.comparison import Comparison, printable
-from emuo_ros.analysis.bag.reader import Bag
-from emuo_ros.analysis.bag.replay import replay
+from emuo_ros import __version__
 from emuo_ros.analysis.trace import to_line
+from emuo_ros.bags.comparison import Comparison, printable
+from emuo_ros.bags.reader import Bag
+from emuo_ros.bags.replay import replay
 from emuo_ros.cli.output import print_notes, progress_bar
 from emuo_ros.model.config import PRESETS, parse_settings, read_config, read_preset
 from emuo_ros.model.errors import InputError
@@ -57,6 +58,11 @@ def run(args: argparse.Namespace) -> int:
     print(
         f"the commands differ in {tally.differing} of {_slots(tally.slots)}; waypoints by up to {tally.shift_m:.3f} m"
     )
+    if bag.release not in ("", __version__) and not changes:
+        print(
+            f"the likely cause: emuo_ros {printable(bag.release)} recorded this bag, and {__version__} replayed it."
+            " Planners improve between versions"
+        )
     if tally.first.doubt:
         print(f"this does not show that the planner has changed: {tally.first.doubt}")
         if certain.slots:

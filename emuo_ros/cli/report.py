@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Write the report and print where it is."""
-    from emuo_ros.analysis.report import write_report
+    from emuo_ros.report import write_report
 
     print(write_report(args.path, args.out, namespace=args.namespace))
     return 0

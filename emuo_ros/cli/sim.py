@@ -4,10 +4,10 @@ import argparse
 
 from emuo_ros.cli.options import add_output_arguments, add_scenario_arguments, scenario_from
 from emuo_ros.cli.output import finishing, print_notes, progress_bar
+from emuo_ros.launching.lineups import sim_swarm
 from emuo_ros.launching.options import RunOptions
 from emuo_ros.launching.processes import run_processes
-from emuo_ros.launching.swarm import Swarm
-from emuo_ros.launching.swarms import sim_swarm
+from emuo_ros.launching.programs import Swarm
 
 _CHUNK_BYTES = 1 << 24
 

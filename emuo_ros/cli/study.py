@@ -11,18 +11,18 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from emuo_ros.analysis.study import definition
-from emuo_ros.analysis.study.cluster import run_on_cluster
-from emuo_ros.analysis.study.design import Design, paper_design
-from emuo_ros.analysis.study.folder import StudyFolder
-from emuo_ros.analysis.study.results import Results
-from emuo_ros.analysis.study.run import Run
-from emuo_ros.analysis.study.sweeps import central_point
-from emuo_ros.analysis.study.tables import write_tables
-from emuo_ros.analysis.study.workers import run_locally, usable_cores
 from emuo_ros.cli.output import print_notes, progress_bar
 from emuo_ros.model.config import PRESETS, parse_settings
 from emuo_ros.model.errors import InputError
+from emuo_ros.study import definition
+from emuo_ros.study.cluster import run_on_cluster
+from emuo_ros.study.design import Design, paper_design
+from emuo_ros.study.folder import StudyFolder
+from emuo_ros.study.results import Results
+from emuo_ros.study.run import Run
+from emuo_ros.study.sweeps import central_point
+from emuo_ros.study.tables import write_tables
+from emuo_ros.study.workers import run_locally, usable_cores
 
 _PRINTED_METRICS = ("energy_efficiency", "demand_met", "fairness", "stall_fraction", "playback_score", "limits_broken")
 _PRINTED_FAILURES = 10
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     _print_failures(results)
     print(f"{'written to':<12}{folder.path}")
     if not args.no_report:
-        from emuo_ros.analysis.study.page import write_study_page  # every subcommand imports this module
+        from emuo_ros.report.studies.page import write_study_page  # every subcommand imports this module
 
         print(f"{'report':<12}{write_study_page(results)}")
     return int(bool(results.failures()))

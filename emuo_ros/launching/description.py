@@ -13,7 +13,7 @@ from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
 from emuo_ros.launching.arguments import Argument, truth
-from emuo_ros.launching.swarm import PARENT_VARIABLE, Program, Swarm
+from emuo_ros.launching.programs import PARENT_VARIABLE, Program, Swarm
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.params import check_name
 

@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from emuo_ros.launching.swarm import Program, Swarm
+from emuo_ros.launching.programs import Program, Swarm
 
 _POLL_S = 0.05
 _PR_SET_PDEATHSIG = 1

@@ -9,9 +9,9 @@ from typing import Any
 import yaml
 
 from emuo_ros.launching.arguments import SIM_ARGUMENTS, Argument, scenario_and_options
+from emuo_ros.launching.lineups import sim_swarm
 from emuo_ros.launching.options import RunOptions
-from emuo_ros.launching.swarm import Program, Swarm
-from emuo_ros.launching.swarms import sim_swarm
+from emuo_ros.launching.programs import Program, Swarm
 from emuo_ros.model.config import compose_yaml, read_config
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.params import check_name

@@ -1,17 +1,13 @@
 """Combinations of parameters that are each in range, but impossible together."""
 
-from typing import TYPE_CHECKING
-
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.placement import landing_pads, packed_positions
-
-if TYPE_CHECKING:
-    from emuo_ros.model.params import Params
+from emuo_ros.model.values import ParamValues
 
 _MAX_BRAKING_SLOTS = 1000
 
 
-def check_together(params: "Params") -> None:
+def check_together(params: ParamValues) -> None:
     """Raise an InputError that names the parameters at odds."""
     least_w = params.circuit_power_w + params.min_tx_power_w
     for name in ("max_total_power_w", "mean_total_power_w"):

@@ -1,21 +1,18 @@
 """Places where UAVs can stand apart: start positions and the base's pads."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.geometry import length
-
-if TYPE_CHECKING:
-    from emuo_ros.model.params import Params
+from emuo_ros.model.values import ParamValues
 
 _DRAWS_PER_UAV = 200
 _LATTICE_SIDE = 100  # more rows than any fleet needs
 
 
-def is_open(params: "Params", points_m: Floats) -> Bools:
+def is_open(params: ParamValues, points_m: Floats) -> Bools:
     """Which points (n, 2) are inside the geofence and outside every no-fly zone, by the tracking margin."""
     low_m, high_m = params.fence_m
     margin_m = params.tracking_margin_m
@@ -25,7 +22,7 @@ def is_open(params: "Params", points_m: Floats) -> Bools:
     return np.asarray(clear)
 
 
-def packed_positions(params: "Params") -> Floats:
+def packed_positions(params: ParamValues) -> Floats:
     """As many open points (n, 2) as a square or a hexagonal lattice holds in the area, at the planned separation."""
     pitch_m = max(params.planned_separation_m, params.area_m / _LATTICE_SIDE)
     lattices = []
@@ -36,7 +33,7 @@ def packed_positions(params: "Params") -> Floats:
     return max(lattices, key=len)
 
 
-def random_positions(params: "Params", rng: np.random.Generator) -> Floats:
+def random_positions(params: ParamValues, rng: np.random.Generator) -> Floats:
     """`uavs` open points (N, 2), uniform over the area and apart; from the lattice where chance finds no room."""
     draws_m = rng.uniform(0, params.area_m, (_DRAWS_PER_UAV * params.uavs, 2))
     chosen_m = np.empty((0, 2))
@@ -48,12 +45,12 @@ def random_positions(params: "Params", rng: np.random.Generator) -> Floats:
     return rng.permutation(packed_positions(params))[: params.uavs]
 
 
-def pad_pitch_m(params: "Params") -> float:
+def pad_pitch_m(params: ParamValues) -> float:
     """Distance between pads: wide enough to fly between two that are taken."""
     return max(3 * params.planned_separation_m, 10.0)
 
 
-def landing_pads(params: "Params", fleet: int = 0) -> Floats:
+def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
     """The open grid points (at most N, 2) nearest the base, for `uavs` or a larger `fleet`.
 
     With a pad for each UAV, none waits on a low battery.

@@ -14,7 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from emuo_ros.launching.swarm import PARENT_VARIABLE
+from emuo_ros.launching.programs import PARENT_VARIABLE
 from emuo_ros.model.config import PRESETS, checked, read_config, read_preset
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError, MissingPackageError

@@ -13,12 +13,12 @@ from emuo_ros.model.geometry import length
 from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.plan import Fallback, Plan, PlanStatus
-from emuo_ros.planning.association import best_matching
 from emuo_ros.planning.deadline import Deadline
 from emuo_ros.planning.policy import Policy
+from emuo_ros.planning.radio.association import best_matching
+from emuo_ros.planning.radio.scheduler import schedule
 from emuo_ros.planning.registry import load_policy
 from emuo_ros.planning.safety.checker import flight_fault, power_fault
-from emuo_ros.planning.scheduler import schedule
 from emuo_ros.planning.situation import Situation
 from emuo_ros.planning.slot import NOBODY, Decision, Slot
 from emuo_ros.planning.supervisor import NoDecisionError, Supervisor

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.params import Params
-from emuo_ros.planning.queues import VirtualQueues
+from emuo_ros.planning.needs.queues import VirtualQueues
 from emuo_ros.planning.slot import Decision, Slot
 
 

@@ -11,12 +11,12 @@ from emuo_ros.model.links import Links
 from emuo_ros.model.observation import Observation, UavMode
 from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
-from emuo_ros.planning.channels import assign_channels
 from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.forecast import Forecast
-from emuo_ros.planning.homing import Homing
-from emuo_ros.planning.navigation import Navigator
-from emuo_ros.planning.queues import VirtualQueues
+from emuo_ros.planning.flight.homing import Homing
+from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.needs.forecast import Forecast
+from emuo_ros.planning.needs.queues import VirtualQueues
+from emuo_ros.planning.radio.channels import assign_channels
 from emuo_ros.planning.safety.corridors import Corridors
 from emuo_ros.planning.safety.traffic import Traffic, paths_to_stop
 from emuo_ros.planning.slot import Slot

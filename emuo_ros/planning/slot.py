@@ -8,8 +8,8 @@ from emuo_ros.model.arrays import Floats, Ids, Ints, lock_arrays
 from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
 from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.navigation import Navigator
-from emuo_ros.planning.queues import VirtualQueues
+from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.needs.queues import VirtualQueues
 from emuo_ros.planning.safety.corridors import Corridors
 from emuo_ros.planning.safety.traffic import Paths
 

@@ -7,7 +7,7 @@ import numpy as np
 from emuo_ros.model.arrays import Floats, Ids, Ints
 from emuo_ros.model.geometry import heading
 from emuo_ros.model.params import Params
-from emuo_ros.simulation.tracks import Tracks
+from emuo_ros.tracks import Tracks
 
 
 class Crowd(Protocol):

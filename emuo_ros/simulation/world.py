@@ -16,8 +16,8 @@ from emuo_ros.model.rotor import rotor_power_w
 from emuo_ros.simulation.channel import draw_gains_per_w
 from emuo_ros.simulation.crowds import Crowd, RandomWalkers, TrackFollowers
 from emuo_ros.simulation.players import Players
-from emuo_ros.simulation.tracks import Tracks
 from emuo_ros.simulation.vehicles import Vehicles
+from emuo_ros.tracks import Tracks
 
 _NO_LINKS = Links((), np.empty(0), np.empty(0, int), np.empty(0, int), (), np.empty(0), np.empty(0))
 _NO_PLAN = Plan(0, 0.0, np.empty((0, 2)), np.empty(0, bool), _NO_LINKS)

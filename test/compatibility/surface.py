@@ -57,8 +57,8 @@ def flags():
 
 def parameters():
     owners = {"all": DECLARATIONS, "px4_bridge": SETTINGS}
-    for module in ("planner", "simulator", "recorder", "markers", "adapter_settings"):
-        owners[module.removesuffix("_settings")] = importlib.import_module(f"emuo_ros.nodes.{module}").OPTIONS
+    for module in ("planner", "simulator", "recorder", "markers", "adapter.settings"):
+        owners[module.removesuffix(".settings")] = importlib.import_module(f"emuo_ros.nodes.{module}").OPTIONS
     for owner, declarations in owners.items():
         yield from (f"parameter {owner} {name} = {each.default!r}" for name, each in declarations.items())
     for preset in PRESETS:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from emuo_ros import load_scenario, read_trace, summarise
-from emuo_ros.analysis.bag import bag_trace
+from emuo_ros.bags import bag_trace
 from emuo_ros.cli.main import main
 
 
@@ -59,3 +59,8 @@ def test_a_newer_format_asks_for_an_upgrade(stored, monkeypatch, capsys, name, o
     Path(name).write_text(Path(name).read_text().replace(old, old + "99"))
     assert main(command) == 2
     assert "upgrade" in capsys.readouterr().err.lower()
+
+
+@pytest.mark.parametrize("bag", sorted((Path(__file__).parent / "version1/baselines").iterdir()), ids=lambda p: p.stem)
+def test_old_bags_of_the_paper_and_its_baselines_match(bag):
+    assert main(["replay", str(bag)]) == 0

@@ -1,7 +1,7 @@
 import pytest
 
 from emuo_ros.launching.processes import run_processes
-from emuo_ros.launching.swarm import Program, Swarm
+from emuo_ros.launching.programs import Program, Swarm
 from emuo_ros.model.params import Params
 
 

@@ -4,7 +4,7 @@ import time
 import numpy as np
 import pytest
 
-from emuo_ros.analysis.bag import bag_trace
+from emuo_ros.bags import bag_trace
 from emuo_ros.cli.main import main
 from emuo_ros.model.errors import InputError
 
@@ -17,7 +17,7 @@ from sensor_msgs.msg import BatteryState, NavSatFix
 from std_msgs.msg import Bool, Float64
 
 from emuo_ros import msg
-from emuo_ros.nodes.adapter_settings import OPTIONS, Settings
+from emuo_ros.nodes.adapter.settings import OPTIONS, Settings
 from emuo_ros.nodes.conversion import header, time_message
 from emuo_ros.nodes.topics import advertise, best_effort
 from emuo_ros.px4.waypoint import COAST_S

@@ -8,7 +8,7 @@ from emuo_ros.model.links import Links
 from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
 from emuo_ros.model.plan import Plan
 from emuo_ros.model.resources import resource_folder
-from emuo_ros.nodes.marker_shapes import CHANNEL_COLOURS, GREY, SKY, VERMILION, YELLOW, Kind, Scene
+from emuo_ros.nodes.markers.shapes import CHANNEL_COLOURS, GREY, SKY, VERMILION, YELLOW, Kind, Scene
 from emuo_ros.scenario import load_scenario
 
 UAVS = Uavs(

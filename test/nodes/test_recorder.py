@@ -6,9 +6,9 @@ from collections import Counter
 
 import pytest
 
-from emuo_ros.analysis.bag import bag_trace
-from emuo_ros.analysis.bag.reader import Bag
 from emuo_ros.analysis.trace import read_trace
+from emuo_ros.bags import bag_trace
+from emuo_ros.bags.reader import Bag
 from emuo_ros.cli.main import main
 
 # Its answer depends on how far it gets before the deadline.
@@ -134,7 +134,7 @@ def test_every_kind_of_publisher_is_heard_once_and_sigterm_closes_the_bag(spawn,
 def test_a_slot_is_stored_when_its_plan_is_or_is_given_up_on(planner_survives):
     from types import SimpleNamespace
 
-    from emuo_ros.nodes.recorder_progress import PATIENCE_S, Progress
+    from emuo_ros.nodes.recorder.progress import PATIENCE_S, Progress
 
     progress = Progress()
     for slot in (0, 1):

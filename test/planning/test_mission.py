@@ -9,9 +9,9 @@ import pytest
 from emuo_ros import Decision, UavMode, load_scenario
 from emuo_ros.model.geometry import heading, length
 from emuo_ros.model.radio import Radio
-from emuo_ros.planning.channels import assign_channels
-from emuo_ros.planning.navigation import Navigator
-from emuo_ros.planning.scheduler import schedule
+from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.radio.channels import assign_channels
+from emuo_ros.planning.radio.scheduler import schedule
 
 
 @pytest.mark.parametrize("policy", ["emuo", "sumtp"])

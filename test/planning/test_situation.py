@@ -3,7 +3,7 @@ import pytest
 
 from emuo_ros import Observation, Params, Subscribers, UavMode, Uavs
 from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.queues import VirtualQueues
+from emuo_ros.planning.needs.queues import VirtualQueues
 from emuo_ros.planning.situation import Situation
 
 

@@ -18,7 +18,7 @@ def ends():
     """The link, and the other side's way to publish a message and to find the last one that it heard."""
     from rclpy.executors import SingleThreadedExecutor
 
-    from emuo_ros.nodes.px4_dds_link import DdsLink
+    from emuo_ros.nodes.px4_bridge.dds_link import DdsLink
     from emuo_ros.nodes.topics import best_effort
 
     context = rclpy.Context()

@@ -13,7 +13,7 @@ pytest.importorskip("rclpy")
 
 @pytest.fixture
 def launch(tmp_path, monkeypatch):
-    monkeypatch.setattr("emuo_ros.launching.swarms._claim", lambda namespace, may_move: namespace)
+    monkeypatch.setattr("emuo_ros.launching.lineups._claim", lambda namespace, may_move: namespace)
     monkeypatch.setattr("emuo_ros.px4.mavlink_link.open_links", lambda settings, count: [])
 
     def build(config="", **arguments):

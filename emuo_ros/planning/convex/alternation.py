@@ -10,9 +10,9 @@ from emuo_ros.model.arrays import Floats, Ints
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.motion import flyable_step
 from emuo_ros.model.params import Params
-from emuo_ros.planning.association import associate
 from emuo_ros.planning.convex.program import cvxpy
 from emuo_ros.planning.policy import Policy
+from emuo_ros.planning.radio.association import associate
 from emuo_ros.planning.slot import Decision, Slot
 
 Step = Callable[[Slot, Decision], Decision]

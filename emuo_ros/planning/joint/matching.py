@@ -3,8 +3,8 @@
 import numpy as np
 
 from emuo_ros.model.geometry import squared_distances
-from emuo_ros.planning.association import best_matching
 from emuo_ros.planning.joint.objective import Choice, Guide
+from emuo_ros.planning.radio.association import best_matching
 from emuo_ros.planning.slot import NOBODY, Slot
 
 _NEAREST = 32

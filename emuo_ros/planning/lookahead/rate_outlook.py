@@ -6,8 +6,8 @@ from emuo_ros.model.arrays import Floats, Ids, Ints, carry_over, find
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.params import Params
 from emuo_ros.planning.lookahead.outlook import Outlook
-from emuo_ros.planning.paced_queues import PacedQueues
-from emuo_ros.planning.queues import utility_scale
+from emuo_ros.planning.needs.paced_queues import PacedQueues
+from emuo_ros.planning.needs.queues import utility_scale
 from emuo_ros.planning.slot import Slot
 
 _INTERFERENCE_FACTOR = 2.0  # a UAV does about as much harm as it suffers

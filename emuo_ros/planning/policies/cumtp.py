@@ -2,9 +2,9 @@
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.params import Params
-from emuo_ros.planning.association import associate
-from emuo_ros.planning.courses import circle_start_m, circle_waypoints_m
+from emuo_ros.planning.policies.courses import circle_start_m, circle_waypoints_m
 from emuo_ros.planning.policy import Policy
+from emuo_ros.planning.radio.association import associate
 from emuo_ros.planning.slot import Decision, Slot
 
 

@@ -4,7 +4,7 @@ from emuo_ros.model.arrays import Floats
 from emuo_ros.model.params import Params
 from emuo_ros.planning.convex.alternation import ConvexPolicy, alternate, even_powers_w
 from emuo_ros.planning.convex.power import power_step
-from emuo_ros.planning.courses import circle_start_m, circle_waypoints_m
+from emuo_ros.planning.policies.courses import circle_start_m, circle_waypoints_m
 from emuo_ros.planning.slot import Decision, Slot
 
 

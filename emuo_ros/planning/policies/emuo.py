@@ -8,7 +8,7 @@ from emuo_ros.planning.joint.objective import Guide
 from emuo_ros.planning.lookahead.playback_outlook import PlaybackOutlook
 from emuo_ros.planning.lookahead.rate_outlook import RateOutlook
 from emuo_ros.planning.lookahead.search import RouteSearch
-from emuo_ros.planning.paced_queues import PacedQueues
+from emuo_ros.planning.needs.paced_queues import PacedQueues
 from emuo_ros.planning.policy import Policy
 from emuo_ros.planning.slot import Decision, Slot
 

@@ -3,7 +3,7 @@
 from emuo_ros.model.params import Params
 from emuo_ros.planning.convex.alternation import ConvexPolicy, alternate, even_powers_w
 from emuo_ros.planning.convex.power import power_step
-from emuo_ros.planning.courses import Stations
+from emuo_ros.planning.policies.courses import Stations
 from emuo_ros.planning.slot import Decision, Slot
 
 

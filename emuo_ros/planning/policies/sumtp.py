@@ -1,9 +1,9 @@
 """Baseline SUMTP: stationary UAVs at maximum transmit power."""
 
 from emuo_ros.model.params import Params
-from emuo_ros.planning.association import associate
-from emuo_ros.planning.courses import Stations
+from emuo_ros.planning.policies.courses import Stations
 from emuo_ros.planning.policy import Policy
+from emuo_ros.planning.radio.association import associate
 from emuo_ros.planning.slot import Decision, Slot
 
 

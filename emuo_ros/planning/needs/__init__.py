@@ -1,0 +1,1 @@
+"""What is owed: the queues, and where the people will be."""

@@ -1,0 +1,1 @@
+"""Who gets the radio: association, channels and air time."""

@@ -1,6 +1,0 @@
-"""People's recorded tracks: read from tables and GPX, placed on the map and interpolated in time."""
-
-from emuo_ros.simulation.tracks.loading import load_tracks
-from emuo_ros.simulation.tracks.timeline import Tracks
-
-__all__ = ["Tracks", "load_tracks"]

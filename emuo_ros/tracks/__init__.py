@@ -1,0 +1,6 @@
+"""People's recorded tracks: read from tables and GPX, placed on the map and interpolated in time."""
+
+from emuo_ros.tracks.loading import load_tracks
+from emuo_ros.tracks.timeline import Tracks
+
+__all__ = ["Tracks", "load_tracks"]

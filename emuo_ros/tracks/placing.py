@@ -1,0 +1,119 @@
+"""Put fixes on the map: a square with its corner at the origin, x east and y north, in metres."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emuo_ros.model.errors import require
+from emuo_ros.tracks.fixes import Fixes, counted
+from emuo_ros.tracks.limits import MAX_AREA_M
+
+_METRES_PER_DEGREE = 111_200.0
+_KEPT_OFFSET_M = 1000.0
+
+
+def drop_lost_fixes(fixes: Fixes, notes: list[str]) -> None:
+    """Drop what receivers write when they have no position: nothing, or (0, 0) far from the real fixes."""
+    in_degrees = fixes.recordings[0].in_degrees
+    empty = np.isnan(fixes.point).any(axis=1)
+    zero = (fixes.point == 0).all(axis=1)
+    real = fixes.point[~empty & ~zero]
+    if len(real):
+        nearest_m = np.abs(real).max(axis=1).min() * (_METRES_PER_DEGREE if in_degrees else 1.0)
+        zero &= nearest_m > MAX_AREA_M / 2
+    else:
+        zero &= in_degrees
+    if (empty | zero).all():
+        raise fixes.error(0, "no fix has a position: all are empty or (0, 0).")
+    for lost, what in ((empty, "without a position"), (zero, "at (0, 0), which stands for no position")):
+        if lost.any():
+            notes.append(f"{fixes.where(lost.argmax())}: skipped {counted(int(lost.sum()), 'fix', 'fixes')} {what}.")
+    if (empty | zero).any():
+        fixes.keep(~(empty | zero))
+        remaining, fixes.person = np.unique(fixes.person, return_inverse=True)
+        fixes.ids = [fixes.ids[person] for person in remaining]
+
+
+def place(fixes: Fixes, notes: list[str]) -> tuple[float, float] | None:
+    """Turn `fixes.point` into map coordinates. Returns the origin's latitude and longitude, where it has them."""
+    if not fixes.recordings[0].in_degrees:
+        _refuse_degrees_as_metres(fixes)
+        _refuse_spread(fixes, fixes.point)
+        _shift_onto_map(fixes, notes)
+        return None
+    _refuse_impossible_degrees(fixes)
+    longitude, latitude = fixes.point.T
+    if np.ptp(longitude) > 180:  # across the 180th meridian, or across Greenwich in degrees from 0 to 360
+        middle = np.sort(longitude)[len(longitude) // 2]
+        longitude = longitude - 360 * np.round((longitude - middle) / 360)
+    # A rough check comes first, because the tangent plane folds the far side of the Earth onto the near one.
+    rough = np.column_stack([longitude * np.cos(np.radians(np.median(latitude))), latitude])
+    _refuse_spread(fixes, 0.99 * _METRES_PER_DEGREE * rough)
+    fixes.point, origin_deg = _project(latitude, longitude)
+    _refuse_spread(fixes, fixes.point)
+    return origin_deg
+
+
+def _project(
+    latitude: NDArray[np.float64], longitude: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], tuple[float, float]]:
+    """East and north (F, 2) on the WGS 84 tangent plane at the fixes' south-west corner, and that corner."""
+    pymap3d = require("pymap3d", "Reading tracks in latitude and longitude")
+    origin = (latitude.min(), longitude.min())
+    earth_centred = pymap3d.geodetic2ecef(latitude, longitude, 0.0)
+    # Parallels curve on the plane, so the corner is moved until the fixes touch both axes.
+    for _ in range(20):
+        point_m = np.column_stack(pymap3d.ecef2enu(*earth_centred, *origin, 0.0)[:2])
+        corner_m = point_m.min(axis=0)
+        if np.abs(corner_m).max() < 1e-6:
+            break
+        origin = pymap3d.enu2geodetic(*corner_m, 0.0, *origin, 0.0)[:2]
+    return point_m - corner_m, (float(origin[0]), float((origin[1] + 180) % 360 - 180))
+
+
+def _shift_onto_map(fixes: Fixes, notes: list[str]) -> None:
+    low_m, high_m = fixes.point.min(axis=0), fixes.point.max(axis=0)
+    is_near = low_m.max() <= max(_KEPT_OFFSET_M, (high_m - low_m).max()) and high_m.max() <= MAX_AREA_M
+    if low_m.min() < 0 or not is_near:
+        fixes.point = fixes.point - low_m
+        notes.append(
+            f"The tracks have {'negative coordinates' if low_m.min() < 0 else 'coordinates far from the origin'}, "
+            f"so they were shifted: the map's (0, 0) is x = {low_m[0]:.10g} m, y = {low_m[1]:.10g} m in the files."
+        )
+
+
+def _refuse_impossible_degrees(fixes: Fixes) -> None:
+    for axis, name, low, high in ((1, "latitude", -90, 90), (0, "longitude", -180, 360)):
+        if (outside := (fixes.point[:, axis] < low) | (fixes.point[:, axis] > high)).any():
+            raise fixes.error(
+                outside.argmax(),
+                f"{name} {fixes.point[outside.argmax(), axis]:.10g} is not within {low} to {high} degrees. "
+                "Check that latitude and longitude are not swapped. Columns in metres are named x and y.",
+            )
+
+
+def _refuse_degrees_as_metres(fixes: Fixes) -> None:
+    """Finely resolved x and y that fit on the globe and stay within one unit are far more likely degrees."""
+    assumed = np.array([recording.unit_is_assumed for recording in fixes.recordings])
+    suspects = np.flatnonzero(assumed[fixes.file] & fixes.point.any(axis=1))
+    if not len(suspects):
+        return
+    point = fixes.point[suspects]
+    middle = np.median(point, axis=0)
+    huddled = np.mean(np.abs(point - middle).max(axis=1) < 0.5) > 0.9
+    fine = np.abs(point - point.round(2)).max() > 1e-9
+    if huddled and fine and np.abs(middle).min() <= 90 and np.abs(middle).max() <= 360:
+        raise fixes.error(
+            suspects[0],
+            f"x and y ({point[0, 0]:.10g}, {point[0, 1]:.10g}) look like degrees: as metres, the tracks stay "
+            "within 1 m. Name the columns longitude and latitude in a header or, if they are metres, x_m and y_m.",
+        )
+
+
+def _refuse_spread(fixes: Fixes, point_m: NDArray[np.float64]) -> None:
+    if np.ptp(point_m, axis=0).max() > MAX_AREA_M:
+        distance_m = np.hypot(*(point_m - np.median(point_m, axis=0)).T)
+        raise fixes.error(
+            distance_m.argmax(),
+            f"this fix is about {distance_m.max() / 1000:,.6g} km from the middle of the tracks, and the map is "
+            f"at most {MAX_AREA_M / 1000:g} km across. Remove stray fixes, and check the columns' units.",
+        )

@@ -1,0 +1,80 @@
+import gpxpy
+import numpy as np
+import pymap3d
+import pytest
+
+from emuo_ros.model.errors import InputError
+from emuo_ros.tracks import load_tracks
+
+WALK = [(45, 4, "10:00:00"), (45.001, 4, "10:01:00")]
+FORMS = {
+    "clean": lambda text: text,
+    "blank lines first": lambda text: "\n\n" + text,
+    "utf-16": lambda text: text.replace("?>", ' encoding="UTF-16"?>').encode("utf-16"),
+    "latin-1": lambda text: text.replace("<trk>", "<trk><name>é</name>").encode("latin-1"),
+    "one time without a zone": lambda text: text.replace("Z<", "<", 1),
+    "route": lambda text: text.replace("trkpt", "rtept"),
+    "two tracks": lambda text: text.replace("</trkpt>", "</trkpt></trkseg></trk><trk><trkseg>", 1),
+    "prefixes": lambda text: text.replace("trkpt", "g:trkpt").replace("time", "g:time"),
+    "other times": lambda text: text.replace("</trkpt>", "<extensions><x:time>5</x:time></extensions></trkpt>"),
+    "waypoint": lambda text: text.replace("<trk>", '<wpt lat="1" lon="1"><time>2020-01-01T00:00Z</time></wpt><trk>'),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_forms_of_one_walk(load, gpx, form):
+    tracks = load({"Ann.gpx": FORMS[form](gpx(*WALK))})
+    assert (tracks.ids, tracks.duration_s, tracks.notes) == (("Ann",), 60, ())
+    np.testing.assert_allclose(tracks.at(30)[1], [[0, 55.57]], atol=0.01)
+
+
+def test_a_stray_point_without_a_time_is_skipped(load, gpx):
+    tracks = load({"a.gpx": gpx(WALK[0], (50, 5, None), WALK[1])})
+    assert tracks.area_m == pytest.approx(111.13, abs=0.01)
+    assert tracks.notes[0].endswith("a.gpx, line 4: skipped 1 point without a time.")
+
+
+def test_fixes_within_one_second_are_averaged(load, gpx):
+    tracks = load({"a.gpx": gpx(*WALK, (45.0001, 4, "10:00:00"))})
+    np.testing.assert_allclose(tracks.at(0)[1], [[0, 5.56]], atol=0.01)
+    assert "averaged 1 fix" in tracks.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("</trkseg></trk></gpx>\n", "", "line 5: this is not valid XML: no element found. The file seems to be cut"),
+        ('lat="45.001"', 'lat="north"', "line 4: latitude 'north' is not a number of degrees"),
+        ('lat="45.001"', "", "line 4: the trkpt lacks its lat or lon"),
+        ("10:01:00", "25:01:00", "line 4: time '2024-05-17T25:01:00Z' cannot be read"),
+        ("gpx", "kml", "line 2: this is XML, but not GPX"),
+        ("time>", "desc>", "line 3: the file has 2 track points but no times"),
+        ("<gpx", '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx', "line 2: the file declares an XML entity"),
+        ("<trk>", "<a>" * 200, "line 2: elements are nested more than 100 deep"),
+    ],
+)
+def test_refused(refusal, gpx, old, new, message):
+    assert f"a.gpx, {message}" in refusal({"a.gpx": gpx(*WALK).replace(old, new)})
+
+
+def test_real_files_agree_with_gpxpy(shared):
+    names = ["cerknicko-jezero", "gpx1.0_with_all_fields", "track-with-empty-segment", "track-with-less-sec-time"]
+    paths = [shared / f"data/gpx/{name}.gpx" for name in names] + sorted(shared.glob("data/lyon_festival/*.gpx"))
+    assert len(paths) == 12
+    for path in paths:
+        tracks = load_tracks([path])
+        points = list(gpxpy.parse(path.read_text("utf-8")).walk(only_points=True))
+        assert len(tracks.fix_time_us) == len(points)
+        for point in points:
+            expected = pymap3d.geodetic2enu(point.latitude, point.longitude, 0, *tracks.origin_deg, 0)[:2]
+            np.testing.assert_allclose(
+                tracks.at((point.time - points[0].time).total_seconds())[1], [expected], atol=1e-5
+            )
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("route", "line 4: .*55 route points but no times"), ("unicode_with_bom", "line 3: .*no track")]
+)
+def test_real_files_without_a_recording(shared, name, cause):
+    with pytest.raises(InputError, match=cause):
+        load_tracks([shared / f"data/gpx/{name}.gpx"])
