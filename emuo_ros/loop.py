@@ -15,11 +15,12 @@ def run(
 ) -> dict[str, Any]:
     """Fly a scenario and return its summary. `out` gets the trace and the summary, `on_slot` each trace row."""
     world, planner = scenario.world(), Planner(scenario.params)
-    writer = RunWriter(scenario.params, world.observation, prepare_folder(out) if out else None)
+    writer = RunWriter(scenario.params, world.truth, prepare_folder(out) if out else None)
     try:
         for _ in range(scenario.params.slots):
             plan = planner.step(world.observation)
-            row = writer.add(world.advance(plan), plan.status)
+            world.advance(plan)
+            row = writer.add(world.truth, plan.status)
             if on_slot:
                 on_slot(row)
             if writer.error:

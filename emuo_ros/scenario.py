@@ -11,7 +11,8 @@ from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.planning.registry import load_policy
-from emuo_ros.simulation.world import World, uavs_at_rest
+from emuo_ros.simulation.vehicles import uavs_at_rest
+from emuo_ros.simulation.world import World
 from emuo_ros.tracks import Tracks, load_tracks
 
 
@@ -33,7 +34,7 @@ class Scenario:
     def world(self, start: Uavs | None = None) -> World:
         """A new world. The UAVs begin at `start`, or where the policy prescribes, or at random."""
         prescribed_m = load_policy(self.params.policy).start_positions_m(self.params)
-        if start is None and prescribed_m is not None:
+        if start is None and prescribed_m is not None and not self.params.vertical_flight:
             start = uavs_at_rest(prescribed_m)
         return World(self.params, self.tracks, start)
 

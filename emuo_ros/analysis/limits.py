@@ -12,6 +12,7 @@ from emuo_ros.model.params import Params
 
 LIMITS = ("speed", "acceleration", "separation", "swept_separation", "power", "mean_power", "double_service")
 AIRSPACE_LIMITS = ("geofence", "no_fly")
+ENERGY_LIMITS = ("flat",)
 _SLACK_M = 1e-3
 _SLACK_W = 1e-9
 _MEAN_POWER_SLACK = 1.01

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from emuo_ros.analysis.limits import AIRSPACE_LIMITS, LIMITS, Limits
+from emuo_ros.analysis.limits import AIRSPACE_LIMITS, ENERGY_LIMITS, LIMITS, Limits
 from emuo_ros.analysis.trace import Row, header_params, positions_m
 from emuo_ros.model.arrays import Floats, Ids, find
 from emuo_ros.model.params import DEMAND_MET_RATIO
@@ -96,6 +96,7 @@ class Summary:
             "missed_links": self._missed_links,
             "broken": self.limits.broken(LIMITS),
             "broken_airspace": self.limits.broken(AIRSPACE_LIMITS),
+            "broken_energy": self.limits.broken(ENERGY_LIMITS),
             "fallbacks": {name: count for name, count in self._fallbacks.items() if name != "none"},
             **self._playback_figures(),
             "flight_energy_j": self._flight_energy_j,

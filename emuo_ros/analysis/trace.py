@@ -11,9 +11,11 @@ import numpy as np
 from emuo_ros.analysis.trace_checks import PLAYBACK_COLUMNS, check_places, check_slot
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.observation import Observation, Subscribers, Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.plan import PlanStatus
+from emuo_ros.model.site import NO_SITE, Site
 
 TRACE_FORMAT = "emuo-trace"
 TRACE_VERSION = 1
@@ -30,7 +32,8 @@ def header_row(params: Params, start: Observation) -> Row:
         "policy": params.policy,
         "seed": params.seed,
         "params": params.to_dict(),
-        "uavs": _places(start.uavs),
+        "uavs": _places(start.uavs) | _sorties(start.uavs),
+        **_place(params.site),
     }
 
 
@@ -52,6 +55,7 @@ def slot_row(after: Observation, status: PlanStatus | None) -> Row:
             "mode": uavs.mode.tolist(),
             "battery_fraction": _or_null(uavs.battery_fraction),
             "rotor_power_w": _or_null(uavs.rotor_power_w),
+            **_sorties(uavs),
         },
         "subscribers": {
             **_places(subscribers),
@@ -128,7 +132,23 @@ def _check_header(row: Row) -> None:
 def header_params(header: Row) -> Params:
     """The parameters of a trace. Keys that this program does not know are left out: a trace may carry more."""
     values = {name: header[name] for name in ("policy", "seed") if name in header} | header["params"]
-    return Params.from_dict({name: value for name, value in values.items() if name in DECLARATIONS})
+    return Params.from_dict({name: value for name, value in values.items() if name in DECLARATIONS}, _site(header))
+
+
+def _place(site: Site) -> Row:
+    origin = {"origin": asdict(site.frame)} if site.frame else {}
+    return origin | ({} if site.is_bare else {"site": site.to_json()})
+
+
+def _site(header: Row) -> Site:
+    if "site" in header:
+        return Site.from_json(header["site"])
+    return Site(MapFrame(**header["origin"])) if "origin" in header else NO_SITE
+
+
+def _sorties(uavs: Uavs) -> Row:
+    heights = {} if np.isnan(uavs.height_m).all() else {"z": _or_null(uavs.height_m)}
+    return heights | ({"phase": uavs.phase.tolist()} if uavs.phase.any() else {})
 
 
 def _places(table: Uavs | Subscribers) -> Row:

@@ -43,3 +43,21 @@ class Links:
         """For each UAV, where its links are."""
         bounds = np.searchsorted(self.uav, np.arange(len(self.uav_ids) + 1)).tolist()
         return [slice(start, end) for start, end in pairwise(bounds)]
+
+
+@dataclass(frozen=True, eq=False)
+class PathGains:
+    """G measurements by subscribers' phones, each of one UAV, whether or not it serves them."""
+
+    uav_ids: Ids
+    subscriber_ids: Ids
+    uav: Ints  # (G,) indices into `uav_ids`
+    subscriber: Ints  # (G,) indices into `subscriber_ids`
+    gain_db: Floats  # (G,) received over transmitted power, the antenna included
+
+    def __post_init__(self) -> None:
+        for name in ("uav_ids", "subscriber_ids"):
+            object.__setattr__(self, name, tuple(map(str, getattr(self, name))))
+        count = len(self.gain_db)
+        for name, kind in (("uav", int), ("subscriber", int), ("gain_db", float)):
+            object.__setattr__(self, name, column(name, getattr(self, name), kind, count))

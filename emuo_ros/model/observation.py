@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ids, Ints, column, id_order
+from emuo_ros.model.arrays import Bools, Floats, Ids, Ints, column, id_order
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.links import Links
+from emuo_ros.model.links import Links, PathGains
 
 _T = TypeVar("_T", bound="_Table")
 _LARGEST = 1e30  # so that powers of it stay finite
@@ -23,6 +23,17 @@ class UavMode(IntEnum):
     UNCOMMANDABLE = 1  # taking off, taken over by a pilot or a failsafe, or out of charge
     SWAPPING = 2  # on its pad for a fresh battery
     SILENT = 3  # not heard lately: the state is its last known one
+
+
+class Phase(IntEnum):
+    """Where a UAV is in its sortie. One that does not say is never asked to rest, and takes off when it will."""
+
+    UNKNOWN = 0
+    CRUISING = 1
+    DESCENDING = 2
+    GROUNDED = 3  # and not fit to fly: it is being swapped, or nobody has asked for it
+    READY = 4  # on its pad, charged: it takes off when a plan has a row for it without `land`
+    CLIMBING = 5
 
 
 def _optional(fill: Any, *shape: int) -> Any:
@@ -68,6 +79,10 @@ class Uavs(_Table):
     battery_fraction: Floats = _optional(np.nan)  # NaN: unknown, or no battery
     rotor_power_w: Floats = _optional(np.nan)  # mean over the last slot; NaN: unknown
     uncertainty_m: Floats = _optional(0.0)  # how far from `position_m` a silent UAV may be
+    height_m: Floats = _optional(np.nan)  # above the base's ground; NaN: unknown
+    phase: Ints = _optional(int(Phase.UNKNOWN))
+    home_m: Floats = _optional(np.nan, 2)  # (N, 2) its own pad; NaN: any of the base's
+    recalled: Bools = _optional(False)  # it must fly home and stay there, whatever its charge
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +107,7 @@ class Observation:
     uavs: Uavs
     subscribers: Subscribers
     links: Links | None = None
+    gains: PathGains | None = None  # measured at `time_s`
 
     def check(self) -> None:
         """Raise an InputError for what no plan can rest on. One NaN would stay in the queues for good."""

@@ -2,12 +2,13 @@
 
 import difflib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 from emuo_ros.model.consistency import check_together
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.site import NO_SITE, Site
 from emuo_ros.model.values import ParamValues
 
 DEMAND_MET_RATIO = 0.95  # of mean rate to demand, from which a subscriber counts as served
@@ -23,22 +24,29 @@ class Params(ParamValues):
         check_together(self)
 
     @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> "Params":
+    def from_dict(cls, values: Mapping[str, Any], site: Site = NO_SITE) -> "Params":
         """Defaults with `values` over them. A name that is no parameter is refused."""
         for name in values:
             check_name(name)
-        return cls(**values)
+        return cls(**values, given_site=site)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every parameter, flat, in types that JSON, YAML and ROS all hold."""
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()}
+        """Every parameter, flat, in types that JSON, YAML and ROS all hold. The site is none of them."""
+        values = {name: getattr(self, name) for name in DECLARATIONS}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
 
     def replace(self, **changes: Any) -> "Params":
         """A copy with some parameters changed."""
-        return self.from_dict({**self.to_dict(), **changes})
+        return self.from_dict({**self.to_dict(), **changes}, self.given_site)
+
+    def with_site(self, site: Site) -> "Params":
+        """A copy for another place."""
+        return self.from_dict(self.to_dict(), site)
 
 
-DECLARATIONS: dict[str, Declaration] = {field.name: field.metadata["declaration"] for field in fields(Params)}
+DECLARATIONS: dict[str, Declaration] = {
+    field.name: field.metadata["declaration"] for field in fields(Params) if field.metadata
+}
 LIVE_WEIGHTS = tuple(name for name, declaration in DECLARATIONS.items() if declaration.live)
 MAX_UAVS = int(DECLARATIONS["uavs"].high)
 MAX_SUBSCRIBERS = int(DECLARATIONS["subscribers"].high)

@@ -42,7 +42,7 @@ class Plan:
     slot: int
     time_s: float
     waypoint_m: Floats  # (N, 2), to reach in a straight line by the slot's end
-    land: Bools  # (N,) on its pad: land and swap the battery
+    land: Bools  # (N,) on its pad: land and swap the battery. For a UAV that is READY: stay down
     links: Links
     status: PlanStatus = field(default_factory=PlanStatus)
 

@@ -18,6 +18,11 @@ TOPICS = {
     "planner_status": msg.PlannerStatus,
     "planner_inputs": msg.PlannerInputs,
     "recorder_status": msg.RecorderStatus,
+    "uav_sorties": msg.UavSorties,
+    "path_gains": msg.PathGains,
+    "extra_inputs": msg.ExtraInputs,
+    "site": msg.Site,
+    "map_origin": msg.MapOrigin,
 }
 # Publishers keep this many slots, and in lockstep the simulator is never further ahead of the recorder.
 KEPT_SLOTS = 8

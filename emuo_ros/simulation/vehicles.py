@@ -4,15 +4,26 @@ import math
 
 import numpy as np
 
-from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.arrays import Bools, Floats, carry_over, find
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.motion import braking_step, flyable_step
 from emuo_ros.model.observation import UavMode, Uavs
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import landing_pads, pad_pitch_m
+from emuo_ros.model.placement import landing_pads, pad_pitch_m, random_positions
+from emuo_ros.model.plan import Plan
 from emuo_ros.model.rotor import rotor_power_w
 
 _LANDING_SPEED_MPS = 0.5
+
+
+def uavs_at_rest(position_m: Floats) -> Uavs:
+    """A fleet named uav1, uav2, ... at `position_m` (N, 2)."""
+    return Uavs(tuple(f"uav{k + 1}" for k in range(len(position_m))), position_m)
+
+
+def starting_fleet(params: Params, rng: np.random.Generator) -> Uavs:
+    """On their pads with `vertical_flight`, and else at random."""
+    return uavs_at_rest(landing_pads(params) if params.vertical_flight else random_positions(params, rng))
 
 
 class Vehicles:
@@ -25,9 +36,11 @@ class Vehicles:
         charge = np.where(np.isnan(start.battery_fraction) & bool(params.battery_j), 1.0, start.battery_fraction)
         self.state = Uavs(start.ids, start.position_m, start.velocity_mps, start.mode, charge)
 
-    def fly(self, waypoint_m: Floats, land: Bools, tx_power_w: Floats) -> None:
-        """One slot toward `waypoint_m` (N, 2). A UAV whose waypoint is not finite brakes."""
+    def fly(self, plan: Plan, tx_power_w: Floats) -> None:
+        """One slot. A UAV without a finite waypoint brakes."""
         params, before = self._params, self.state
+        command = find(before.ids, plan.uav_ids)
+        waypoint_m, land = carry_over(plan.waypoint_m, command, np.nan), carry_over(plan.land, command, False)
         last_step_m = before.velocity_mps * params.slot_s
         obeys = np.isfinite(waypoint_m).all(axis=1) & (before.mode == UavMode.COMMANDABLE)
         wanted_m = np.where(obeys[:, None], waypoint_m - before.position_m, braking_step(params, last_step_m))

@@ -9,28 +9,23 @@ from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.links import Links
 from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import random_positions
 from emuo_ros.model.plan import Plan
 from emuo_ros.model.radio import Radio
 from emuo_ros.model.rotor import rotor_power_w
 from emuo_ros.simulation.channel import draw_gains_per_w
 from emuo_ros.simulation.crowds import Crowd, RandomWalkers, TrackFollowers
 from emuo_ros.simulation.players import Players
-from emuo_ros.simulation.vehicles import Vehicles
+from emuo_ros.simulation.vehicles import Vehicles, starting_fleet
 from emuo_ros.tracks import Tracks
 
 _NO_LINKS = Links((), np.empty(0), np.empty(0, int), np.empty(0, int), (), np.empty(0), np.empty(0))
 _NO_PLAN = Plan(0, 0.0, np.empty((0, 2)), np.empty(0, bool), _NO_LINKS)
 
 
-def uavs_at_rest(position_m: Floats) -> Uavs:
-    """A fleet named uav1, uav2, ... at `position_m` (N, 2)."""
-    return Uavs(tuple(f"uav{k + 1}" for k in range(len(position_m))), position_m)
-
-
 class World:
-    """Vehicles, a crowd and the channel between them. `observation` is the state after the latest slot.
+    """Vehicles, a crowd and the channel between them.
 
+    `truth` is the state after the latest slot, and `observation` what a planner is told of it.
     The crowd walks at random unless there are `tracks`, and the UAVs start at random unless there is a `start`.
     """
 
@@ -41,13 +36,13 @@ class World:
             np.random.default_rng, np.random.SeedSequence(params.seed).spawn(3)
         )
         self._crowd: Crowd = TrackFollowers(params, tracks, crowd_rng) if tracks else RandomWalkers(params, crowd_rng)
-        self._vehicles = Vehicles(params, uavs_at_rest(random_positions(params, start_rng)) if start is None else start)
+        self._vehicles = Vehicles(params, starting_fleet(params, start_rng) if start is None else start)
         self._radio = Radio(params)
         self.players = Players(params, len(self._crowd.ids)) if params.playback_buffer_s else None
         subscribers = self._walk()
         if self.players:
             subscribers = replace(subscribers, buffer_s=np.zeros(len(subscribers)))
-        self.observation = Observation(0, 0.0, self._vehicles.state, subscribers)
+        self.truth = self.observation = Observation(0, 0.0, self._vehicles.state, subscribers)
 
     def advance(self, plan: Plan | None, measured: Uavs | None = None) -> Observation:
         """One slot. Without a plan the UAVs brake and serve nobody. `measured` real UAVs replace the simulated."""
@@ -57,8 +52,7 @@ class World:
         tx_power_w = np.nan_to_num(carry_over(plan.links.tx_power_w, command, 0.0))
         tx_power_w = np.clip(tx_power_w, params.min_tx_power_w, params.max_tx_power_w)
         if measured is None:
-            waypoint_m = carry_over(plan.waypoint_m, command, np.nan)
-            self._vehicles.fly(waypoint_m, carry_over(plan.land, command, False), tx_power_w)
+            self._vehicles.fly(plan, tx_power_w)
             uavs = self._vehicles.state
         else:
             modelled_w = rotor_power_w(length(measured.velocity_mps))
@@ -71,7 +65,7 @@ class World:
         if self.players:
             subscribers = replace(subscribers, **self.players.advance(self._present, links.rates_bps(subscribers.ids)))
         slot = self.observation.slot + 1
-        self.observation = Observation(slot, slot * params.slot_s, uavs, subscribers, links)
+        self.truth = self.observation = Observation(slot, slot * params.slot_s, uavs, subscribers, links)
         return self.observation
 
     def _walk(self) -> Subscribers:

@@ -20,7 +20,9 @@ from emuo_ros.px4.settings import SETTINGS
 
 ROOT = Path(__file__).resolve().parents[2]
 # Visible on public classes, but the planner's own business, as docs/python.md says.
-INTERNAL = re.compile(r"Slot(\(|\.(queues|radio|corridors|navigator|obstacles))|Params\(|Params\.zones|Policy\.queues")
+INTERNAL = re.compile(
+    r"Slot(\(|\.(queues|radio|corridors|navigator|obstacles))|Params\(|Params\.(zones|airspace|given_site)|Policy\.queues"
+)
 
 
 def arguments(name, function):
