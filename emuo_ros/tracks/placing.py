@@ -1,12 +1,14 @@
 """Put fixes on the map: a square with its corner at the origin, x east and y north, in metres."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emuo_ros.model.errors import require
+from emuo_ros.model.arrays import Floats
+from emuo_ros.model.errors import InputError
+from emuo_ros.model.frame import MapFrame
 from emuo_ros.tracks.fixes import Fixes, counted
 from emuo_ros.tracks.limits import MAX_AREA_M
 
+SHIFTED = "The tracks were shifted"
 _METRES_PER_DEGREE = 111_200.0
 _KEPT_OFFSET_M = 1000.0
 
@@ -33,13 +35,8 @@ def drop_lost_fixes(fixes: Fixes, notes: list[str]) -> None:
         fixes.ids = [fixes.ids[person] for person in remaining]
 
 
-def place(fixes: Fixes, notes: list[str]) -> tuple[float, float] | None:
-    """Turn `fixes.point` into map coordinates. Returns the origin's latitude and longitude, where it has them."""
-    if not fixes.recordings[0].in_degrees:
-        _refuse_degrees_as_metres(fixes)
-        _refuse_spread(fixes, fixes.point)
-        _shift_onto_map(fixes, notes)
-        return None
+def place_degrees(fixes: Fixes, frame: MapFrame | None) -> MapFrame:
+    """Project `fixes.point` into `frame` or, without one, into a frame at the fixes' south-west corner."""
     _refuse_impossible_degrees(fixes)
     longitude, latitude = fixes.point.T
     if np.ptp(longitude) > 180:  # across the 180th meridian, or across Greenwich in degrees from 0 to 360
@@ -48,37 +45,62 @@ def place(fixes: Fixes, notes: list[str]) -> tuple[float, float] | None:
     # A rough check comes first, because the tangent plane folds the far side of the Earth onto the near one.
     rough = np.column_stack([longitude * np.cos(np.radians(np.median(latitude))), latitude])
     _refuse_spread(fixes, 0.99 * _METRES_PER_DEGREE * rough)
-    fixes.point, origin_deg = _project(latitude, longitude)
+    if frame:
+        fixes.point = project(latitude, longitude, frame)
+    else:
+        fixes.point, frame = _project_from_corner(latitude, longitude)
     _refuse_spread(fixes, fixes.point)
-    return origin_deg
+    return frame
 
 
-def _project(
-    latitude: NDArray[np.float64], longitude: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], tuple[float, float]]:
-    """East and north (F, 2) on the WGS 84 tangent plane at the fixes' south-west corner, and that corner."""
-    pymap3d = require("pymap3d", "Reading tracks in latitude and longitude")
-    origin = (latitude.min(), longitude.min())
-    earth_centred = pymap3d.geodetic2ecef(latitude, longitude, 0.0)
+def place_metres(fixes: Fixes, frame: MapFrame | None, notes: list[str]) -> tuple[float, float]:
+    """Shift `fixes.point` onto the map, unless `frame` says where that is. Returns the files' x and y of map (0, 0)."""
+    _refuse_degrees_as_metres(fixes)
+    _refuse_spread(fixes, fixes.point)
+    low_m, high_m = fixes.point.min(axis=0), fixes.point.max(axis=0)
+    is_near = low_m.max() <= max(_KEPT_OFFSET_M, (high_m - low_m).max()) and high_m.max() <= MAX_AREA_M
+    if frame:
+        refuse_off_the_map(fixes.point)
+    if frame or (low_m.min() >= 0 and is_near):
+        return 0.0, 0.0
+    fixes.point = fixes.point - low_m
+    notes.append(
+        f"{SHIFTED}, having {'negative coordinates' if low_m.min() < 0 else 'coordinates far from the origin'}: "
+        f"the map's (0, 0) is x = {low_m[0]:.10g} m, y = {low_m[1]:.10g} m in the files."
+    )
+    return float(low_m[0]), float(low_m[1])
+
+
+def project(latitude: Floats, longitude: Floats, frame: MapFrame) -> Floats:
+    """East and north (F, 2) in a frame that came from elsewhere, and so may be nowhere near."""
+    if (away_m := frame.distance_m(latitude, longitude).min()) > MAX_AREA_M:
+        raise InputError(
+            f"the tracks, at latitude {latitude[0]:.6g} and longitude {longitude[0]:.6g}, are {away_m / 1000:,.0f} km "
+            f"from the map's origin at {frame.latitude_deg:.6g} and {frame.longitude_deg:.6g}. "
+            "Check that they belong to this site, and that latitude and longitude are not swapped."
+        )
+    return frame.to_map(latitude, longitude)
+
+
+def refuse_off_the_map(point_m: Floats) -> None:
+    """Metres in a grid of their own, such as UTM, cannot be laid on a map that has its place on Earth."""
+    if np.abs(point_m).max() > MAX_AREA_M:
+        raise InputError(
+            f"the tracks are in metres, from x = {point_m[0, 0]:.10g} and y = {point_m[0, 1]:.10g}, which is not on "
+            "this site's map. Give latitude and longitude, or metres east and north of the map's origin."
+        )
+
+
+def _project_from_corner(latitude: Floats, longitude: Floats) -> tuple[Floats, MapFrame]:
+    frame = MapFrame(float(latitude.min()), float((longitude.min() + 180) % 360 - 180))
     # Parallels curve on the plane, so the corner is moved until the fixes touch both axes.
     for _ in range(20):
-        point_m = np.column_stack(pymap3d.ecef2enu(*earth_centred, *origin, 0.0)[:2])
+        point_m = frame.to_map(latitude, longitude)
         corner_m = point_m.min(axis=0)
         if np.abs(corner_m).max() < 1e-6:
             break
-        origin = pymap3d.enu2geodetic(*corner_m, 0.0, *origin, 0.0)[:2]
-    return point_m - corner_m, (float(origin[0]), float((origin[1] + 180) % 360 - 180))
-
-
-def _shift_onto_map(fixes: Fixes, notes: list[str]) -> None:
-    low_m, high_m = fixes.point.min(axis=0), fixes.point.max(axis=0)
-    is_near = low_m.max() <= max(_KEPT_OFFSET_M, (high_m - low_m).max()) and high_m.max() <= MAX_AREA_M
-    if low_m.min() < 0 or not is_near:
-        fixes.point = fixes.point - low_m
-        notes.append(
-            f"The tracks have {'negative coordinates' if low_m.min() < 0 else 'coordinates far from the origin'}, "
-            f"so they were shifted: the map's (0, 0) is x = {low_m[0]:.10g} m, y = {low_m[1]:.10g} m in the files."
-        )
+        frame = MapFrame(*map(float, frame.to_degrees(corner_m)))
+    return point_m - corner_m, frame
 
 
 def _refuse_impossible_degrees(fixes: Fixes) -> None:
@@ -109,7 +131,7 @@ def _refuse_degrees_as_metres(fixes: Fixes) -> None:
         )
 
 
-def _refuse_spread(fixes: Fixes, point_m: NDArray[np.float64]) -> None:
+def _refuse_spread(fixes: Fixes, point_m: Floats) -> None:
     if np.ptp(point_m, axis=0).max() > MAX_AREA_M:
         distance_m = np.hypot(*(point_m - np.median(point_m, axis=0)).T)
         raise fixes.error(

@@ -2,6 +2,8 @@ import numpy as np
 import pymap3d
 import pytest
 
+from emuo_ros.model.frame import MapFrame
+
 
 @pytest.mark.parametrize("place", [(45.76, 4.83), (-33.9, -70.6), (78.2, 15.6), (-16.8, 179.999), (51.5, -0.001)])
 def test_degrees_become_metres_east_and_north_of_the_origin(load, place):
@@ -78,3 +80,25 @@ def test_refused(refusal, text, message):
 
 def test_a_unit_in_the_name_settles_that_small_numbers_are_metres(load):
     assert load("time,x_m,y_m\n0,4.8317,45.7660\n9,4.8318,45.7661\n").area_m == 45.7661
+
+
+def test_degrees_land_unshifted_in_a_given_frame(load):
+    text, frame = "time,lat,lon\n0,48.102,11.503\n900,48.099,11.5\n", MapFrame(48.1, 11.5)
+    for tracks in (load(text, frame=frame, max_gap_s=900), load(text, max_gap_s=900).in_frame(frame)):
+        np.testing.assert_allclose(tracks.fix_position_m, [(223.4, 222.4), (0, -111.2)], atol=0.05)
+        assert tracks.frame == frame
+
+
+def test_metres_are_those_of_a_given_frame(load):
+    text, frame = "time,x,y\n0,-10,5\n60,20,45\n", MapFrame(48.1, 11.5)
+    assert (load(text).shift_m, load(text).frame) == ((-10, 5), None)
+    for tracks in (load(text, frame=frame), load(text).in_frame(frame)):
+        assert (tracks.fix_position_m.tolist(), tracks.shift_m, tracks.notes) == ([[-10, 5], [20, 45]], (0, 0), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("time,lat,lon\n0,-48.1,-168.5\n", "km from the map's origin"), ("time,x,y\n0,691100,5334200\n", "not on this")],
+)
+def test_tracks_far_from_a_given_frame_are_refused(refusal, text, message):
+    assert message in refusal(text, frame=MapFrame(48.1, 11.5))

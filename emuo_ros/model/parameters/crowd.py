@@ -14,4 +14,9 @@ class CrowdParameters:
     walk_turn_rad: float = declare(0.5, "rad", "Standard deviation of a walker's turn in a slot", 0, 10)
     tracks_start_together: bool = declare(False, "", "Shift tracks recorded at different hours to a common start")
     tracks_max_gap_s: float = declare(300.0, "s", "A person is absent during a longer gap between fixes", 0.001, 1e9)
+    tracks_columns: str = declare("", "", "Which column of the tracks is which, as in time=t,id=who,x=east,y=3")
+    tracks_time_unit: str = declare("auto", "", "Unit of times that are plain numbers",
+                                    choices=("auto", "s", "ms", "us", "ns", "min", "h", "days"))
+    tracks_frame_rate_hz: float = declare(0.0, "Hz", "Frames a second, where times count frames; 0 if not", 0, 1e9)
+    tracks_skip_empty: bool = declare(False, "", "Cut out the long stretches of the tracks in which nobody is present")
     # fmt: on
