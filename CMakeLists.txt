@@ -16,6 +16,7 @@ endforeach()
 file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES ${message_dependencies})
 emuo_drop_missing_include_folders()
+include(cmake/tf2_msgs.cmake)
 
 emuo_executable(emuo emuo_ros.cli.main 1 bin lib/${PROJECT_NAME})
 foreach(node adapter markers planner px4_bridge recorder simulator)

@@ -1,5 +1,6 @@
 # Exactly what one plan was made from, after validation, merging, time-outs and extrapolation.
 # Planning again from these, in order from step 0, gives the UavCommands with the same planner_id and slot.
+# `parameters` may have the keys "follows" and "site", as in a SlotEnd.
 
 std_msgs/Header header  # the slot's start
 uint64 slot             # the slot that was planned, from 1

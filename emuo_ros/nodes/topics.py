@@ -21,6 +21,7 @@ TOPICS = {
     "uav_sorties": msg.UavSorties,
     "path_gains": msg.PathGains,
     "extra_inputs": msg.ExtraInputs,
+    "slot_truth": msg.SlotTruth,
     "site": msg.Site,
     "map_origin": msg.MapOrigin,
 }
