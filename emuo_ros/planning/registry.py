@@ -11,7 +11,9 @@ from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.planning.policy import Policy
 
 ENTRY_POINT_GROUP = "emuo_ros.policies"
-BUILT_IN = ("emuo", "paper", "nnas", "sude", "sumtp", "cutr", "cumtp")
+BASELINES = ("nnas", "sude", "sumtp", "cutr", "cumtp")  # the paper's own
+RIVALS = ("kmeans", "patrol", "deadline")
+BUILT_IN = ("emuo", "paper", *BASELINES, *RIVALS)
 
 
 @cache

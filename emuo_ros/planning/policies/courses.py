@@ -20,7 +20,7 @@ class Stations:
     def waypoints_m(self, slot: Slot) -> Floats:
         """The next waypoints (N, 2)."""
         known = zip(slot.uav_ids, slot.position_m.copy(), strict=True)
-        return _toward(slot, np.array([self._station_m.setdefault(name, place_m) for name, place_m in known]))
+        return safe_waypoints_m(slot, np.array([self._station_m.setdefault(name, place_m) for name, place_m in known]))
 
 
 def circle_start_m(params: Params) -> Floats | None:
@@ -38,7 +38,7 @@ def circle_start_m(params: Params) -> Floats | None:
 def circle_waypoints_m(slot: Slot) -> Floats:
     """The next waypoints (N, 2). A UAV keeps its circle while others are away."""
     fleet = slot.queues.uav_ids
-    return _toward(slot, _on_circles_m(slot.params, len(fleet), slot.number)[find(slot.uav_ids, fleet)])
+    return safe_waypoints_m(slot, _on_circles_m(slot.params, len(fleet), slot.number)[find(slot.uav_ids, fleet)])
 
 
 def _on_circles_m(params: Params, uavs: int, slots: int) -> Floats:
@@ -48,7 +48,7 @@ def _on_circles_m(params: Params, uavs: int, slots: int) -> Floats:
     return params.area_m / 2 + radius_m[:, None] * heading(flown_m / radius_m)
 
 
-def _toward(slot: Slot, goal_m: Floats) -> Floats:
+def safe_waypoints_m(slot: Slot, goal_m: Floats) -> Floats:
     """As the planner will fly them, so that links and powers are chosen for where the UAVs will truly be."""
     step_m: Floats = slot.waypoints_toward(goal_m) - slot.position_m
     if slot.params.safety_filter:
