@@ -3,7 +3,7 @@
 import math
 from array import array
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from emuo_ros.model.radio import Radio
 
 STALL_PENALTY_PER_S = 4.3
 _TOTALS = ("slots", "demand_ratio", "played_s", "stalled_s", "played_bits", "switches", "switched_bps")
+_LIMIT_KINDS = ("broken", "broken_airspace", "broken_energy")
+_WHOLE_S = 1e-6  # a slot that lacks less of its picture was played whole
 
 
 class Summary:
@@ -27,6 +29,8 @@ class Summary:
         self._radio = Radio(self.params)
         self._column_of: dict[str, int] = {}
         self._totals = np.zeros((len(_TOTALS), 0))  # for everyone who was ever present
+        self._spells_s = np.zeros((2, 0))  # how long each has now been without a picture, and stalled
+        self._longest_spells_s = np.zeros(2)
         self._plan_s = array("d")
         self._fallbacks: Counter[str] = Counter()
         self._latency_s = self._power_w = self._flight_energy_j = 0.0
@@ -107,6 +111,7 @@ class Summary:
         columns = [self._column_of.setdefault(name, len(self._column_of)) for name in subscribers["id"]]
         if len(self._column_of) > self._totals.shape[1]:
             self._totals = np.pad(self._totals, ((0, 0), (0, len(self._column_of))))
+            self._spells_s = np.pad(self._spells_s, ((0, 0), (0, len(self._column_of))))
         self._totals[0, columns] += 1
         self._totals[1, columns] += rate_bps / np.array(subscribers["demand_bps"], float)
         if "played_s" in subscribers:
@@ -114,6 +119,9 @@ class Summary:
             playback = np.array([subscribers[name] for name in names], float)
             playback[2] *= playback[0]
             self._totals[2:, columns] += playback
+            lost_s = np.array([self.params.slot_s - playback[0], playback[1]])
+            self._spells_s[:, columns] = spells_s = (self._spells_s[:, columns] + lost_s) * (lost_s > _WHOLE_S)
+            self._longest_spells_s = np.maximum(self._longest_spells_s, spells_s.max(axis=1, initial=0))
 
     def _total(self) -> dict[str, Floats]:
         return dict(zip(_TOTALS, self._totals[:, : len(self._column_of)], strict=True))
@@ -121,7 +129,8 @@ class Summary:
     def _playback_figures(self) -> dict[str, float | None]:
         params, total = self.params, self._total()
         present_s, started = total["slots"] * params.slot_s, total["played_s"] > 0
-        stalled_s, played_s = np.where(started, total["stalled_s"], present_s).sum(), total["played_s"].sum()
+        each_stalled_s = np.where(started, total["stalled_s"], present_s)
+        stalled_s, played_s = each_stalled_s.sum(), total["played_s"].sum()
         score = (total["played_bits"].sum() / params.video_chunk_s - total["switched_bps"].sum()) / 1e6
         waited_s = present_s - total["played_s"] - total["stalled_s"]
         figures = {
@@ -133,6 +142,10 @@ class Summary:
             "playback_score": _quotient(
                 score - STALL_PENALTY_PER_S * stalled_s, present_s.sum() / params.video_chunk_s
             ),
+            "no_picture_fraction": _quotient(present_s.sum() - played_s, present_s.sum()),
+            "worst_stall_fraction": max((each_stalled_s / (each_stalled_s + total["played_s"])).tolist(), default=None),
+            "longest_without_picture_s": float(self._longest_spells_s[0]),
+            "longest_stall_s": float(self._longest_spells_s[1]),
         }
         return figures if params.playback_buffer_s else dict.fromkeys(figures)
 
@@ -143,6 +156,11 @@ def summarise(header: Row, rows: Iterable[Row]) -> dict[str, Any]:
     for row in rows:
         summary.add(row)
     return summary.figures()
+
+
+def limits_broken(figures: Mapping[str, Any]) -> dict[str, int]:
+    """How often a run broke each limit, of whatever kind. Older summaries lack some kinds."""
+    return {name: count for kind in _LIMIT_KINDS for name, count in figures.get(kind, {}).items()}
 
 
 def _quotient(dividend: Any, divisor: Any) -> float | None:

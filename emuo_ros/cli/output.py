@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from emuo_ros.analysis.summary import summarise
+from emuo_ros.analysis.summary import limits_broken, summarise
 from emuo_ros.analysis.trace import read_trace
 from emuo_ros.model.errors import InputError, MissingPackageError
 
@@ -31,16 +31,19 @@ def progress_bar(total: int, unit: str = "slot") -> Iterator[Callable[[int], obj
 
 def print_results(figures: dict[str, Any]) -> None:
     """A summary's main figures. Those that a run does not have are left out."""
-    broken = {name: count for name, count in (figures["broken"] | figures["broken_airspace"]).items() if count}
+    broken = {name: count for name, count in limits_broken(figures).items() if count}
     rows = [
         ("slots", figures["slots"], "{}"),
+        ("no picture", figures.get("no_picture_fraction"), "{:.2%} of the time, start-up included"),
+        ("stalled", figures["stall_fraction"], "{:.2%} of watched time"),
+        ("worst stalled", figures.get("worst_stall_fraction"), "{:.1%} of one person's watched time"),
+        ("longest wait", figures.get("longest_without_picture_s"), "{:.0f} s without a picture"),
+        ("playback score", figures["playback_score"], "{:.2f}"),
         ("demand met", figures["demand_met"], "{:.1%} of subscribers"),
         ("never served", figures["never_served"], "{}"),
         ("energy efficiency", figures["energy_efficiency"], "{:.1f}"),
         ("fairness", figures["fairness"], "{:.3f}"),
         ("radio power", figures["total_power_w"], "{:.3f} W"),
-        ("stalled", figures["stall_fraction"], "{:.2%} of watched time"),
-        ("playback score", figures["playback_score"], "{:.2f}"),
         ("lowest battery", figures["min_battery_fraction"], "{:.1%}"),
         ("closest approach", figures["closest_approach_m"], "{:.1f} m"),
         ("limits broken", _counts(broken) or "none", "{}"),

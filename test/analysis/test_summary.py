@@ -66,6 +66,21 @@ def test_playback_figures_worked_by_hand():
     assert figures["stall_fraction"] == pytest.approx(10 / 14)
     assert (figures["startup_delay_s"], figures["mean_bitrate_bps"], figures["bitrate_switches"]) == (2, 2e6, 1)
     assert figures["playback_score"] == pytest.approx((2 - 2 - 4.3 * 10) / 4)
+    assert (figures["no_picture_fraction"], figures["worst_stall_fraction"]) == (12 / 16, 1)
+    assert (figures["longest_without_picture_s"], figures["longest_stall_s"]) == (8, 2)
+
+
+def test_a_spell_without_a_picture_counts_parts_of_slots_and_ends_with_a_whole_one():
+    played_s = [0, 2, 0.5, 0, 1, 2, 0, 0]
+    slots = [
+        {"played_s": [each_s, 2], "stalled_s": [(2 - each_s) * (slot > 0), 0]}
+        | {name: [0, 0] for name in ("bitrate_bps", "switches", "switched_bps")}
+        for slot, each_s in enumerate(played_s)
+    ]
+    figures = summarise(*trace([[(0, 0)]] * 9, slots, playback_buffer_s=60))
+    assert figures["longest_without_picture_s"] == figures["longest_stall_s"] == 4.5
+    assert figures["worst_stall_fraction"] == pytest.approx(8.5 / 14)
+    assert figures["no_picture_fraction"] == pytest.approx(10.5 / 32)
 
 
 @pytest.mark.parametrize(("preset", "policy"), [("paper", "emuo"), ("field", "emuo"), ("paper", "sumtp")])
