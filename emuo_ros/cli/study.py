@@ -24,7 +24,8 @@ from emuo_ros.study.sweeps import central_point
 from emuo_ros.study.tables import write_tables
 from emuo_ros.study.workers import run_locally, usable_cores
 
-_PRINTED_METRICS = ("energy_efficiency", "demand_met", "fairness", "stall_fraction", "playback_score", "limits_broken")
+_RATE_METRICS = ("energy_efficiency", "demand_met", "fairness")
+_PLAYBACK_METRICS = ("no_picture_fraction", "stall_fraction", "worst_stall_fraction", "playback_score", "total_power_w")
 _PRINTED_FAILURES = 10
 _PROGRESS_LINES = 20
 
@@ -35,7 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", nargs="?", metavar="FILE", help="a YAML file with the study's design")
     add("--paper", action="store_true", help="the study behind every figure and claim of the paper")
     add("--quick", action="store_true", help="two seeds, and with --paper fewer sizes")
-    add("--policies", nargs="+", action="extend", metavar="NAME", help="names or module:Class (default: all built in)")
+    add(
+        "--policies",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="names or module:Class (default: 7 built in)",
+    )
     add("--sizes", nargs="+", action="extend", metavar="NxM", help="UAVs x subscribers, such as 4x20 8x30")
     add("--seeds", nargs="+", metavar="N", help="a count (default: 10), or the seeds themselves: 5-9 or 1,4,7")
     add("--vary", action="append", default=[], metavar="NAME=A,B", help="a parameter to sweep; repeatable")
@@ -57,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     design = _design(args)
     runs = design.runs()
     folder = StudyFolder(args.out or Path("runs") / design.name())
-    folder.begin(design, runs)
+    print_notes(folder.begin(design, runs))
     print_notes(dict.fromkeys(note for each in runs for note in each.scenario.notes))
     try:
         _execute(args, folder, runs)
@@ -109,8 +116,10 @@ def _execute(args: argparse.Namespace, folder: StudyFolder, runs: Sequence[Run])
 
 def _print_means(results: Results) -> None:
     """With 95 % intervals. The paper's study has too many settings for a terminal, and shows its central one."""
-    metrics = [metric for metric in _PRINTED_METRICS if metric in results.metrics]
     for point in [central_point(results)] if results.manifest["paper"] else results.points:
+        known = {metric for policy in results.policies for run in results.done(policy, point) for metric in run.metrics}
+        wanted = _PLAYBACK_METRICS if "playback_score" in known else _RATE_METRICS
+        metrics = [metric for metric in (*wanted, "limits_broken") if metric in known]
         rows = [
             [policy, str(len(results.done(policy, point)))]
             + [results.estimate(policy, point, metric).text() for metric in metrics]

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from emuo_ros.model.errors import InputError
-from emuo_ros.planning.registry import BUILT_IN
+from emuo_ros.planning.registry import BASELINES
 from emuo_ros.scenario import Scenario, load_scenario
 from emuo_ros.study.fingerprints import digest, policy_fingerprint, tracks_fingerprint
 from emuo_ros.study.run import Run
 
 MAX_RUNS = 100_000
-BASELINES = ("nnas", "sude", "sumtp", "cutr", "cumtp")
+DEFAULT_POLICIES = ("emuo", "paper", *BASELINES)
 
 Point = dict[str, Any]  # values of the parameters that vary
 
@@ -28,7 +28,7 @@ PAPER_WEIGHTS = {"latency_weight": (1.5, 15.0, 150.0), "power_weight_per_w": (5.
 class Design:
     """Every policy meets every seed, at every size and every combination of the values in `vary`."""
 
-    policies: tuple[str, ...] = BUILT_IN
+    policies: tuple[str, ...] = DEFAULT_POLICIES
     seeds: tuple[int, ...] = tuple(range(10))
     sizes: tuple[tuple[int, int], ...] = ()  # UAVs and subscribers
     vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)

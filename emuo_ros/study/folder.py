@@ -32,11 +32,10 @@ class StudyFolder:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on a name like ~draft)
 
-    def begin(self, design: "Design", runs: Sequence["Run"]) -> None:
-        """Make the folder, or take up the study in it, and list `runs` as its runs."""
-        if is_study(self.path):
-            self.manifest()
-        elif taken := [name for name in _WRITTEN if (self.path / name).exists()]:
+    def begin(self, design: "Design", runs: Sequence["Run"]) -> list[str]:
+        """Make the folder, or take up the study in it, and list `runs` as its runs. Returns notes for the user."""
+        earlier = self.manifest() if is_study(self.path) else None
+        if not earlier and (taken := [name for name in _WRITTEN if (self.path / name).exists()]):
             raise InputError(
                 f"out: {self.path} is not a study, and its {taken[0]} would be lost; choose another folder"
             )
@@ -56,9 +55,11 @@ class StudyFolder:
         }
         try:
             self.path.mkdir(parents=True, exist_ok=True)
+            notes = self._inherit(earlier, runs) if earlier and earlier["emuo_ros"] != runs[0].version else []
             write_whole(self.path / MANIFEST, json.dumps(manifest))
         except OSError as error:
             raise InputError(f"out: cannot use {self.path} as a folder: {error.strerror}") from None
+        return notes
 
     def manifest(self) -> dict[str, Any]:
         """The contents of study.json, checked."""
@@ -95,6 +96,18 @@ class StudyFolder:
     def unfinished(self, runs: Sequence["Run"]) -> list["Run"]:
         """Those that have no result yet. A run that failed is among them."""
         return [run for run in runs if "summary" not in self.outcome(run.key)]
+
+    def _inherit(self, earlier: dict[str, Any], runs: Sequence["Run"]) -> list[str]:
+        """Copy another version's results to today's keys, where they still stand."""
+        version, names = earlier["emuo_ros"], {"policy", "seed", *earlier["params"], *earlier["factors"]}
+        for run in self.unfinished(runs):
+            if (key := run.key_in(version, names)) and "summary" in self.outcome(key):
+                write_whole(self._result_path(run.key), self._result_path(key).read_text(encoding="utf-8"))
+        kept = len(runs) - len(self.unfinished(runs))
+        return [
+            f"emuo_ros {version} began this study: {kept:,} of its results are kept, and runs that"
+            f" {runs[0].version} would fly differently are flown again"
+        ]
 
     def _result_path(self, key: str) -> Path:
         return self.path / "results" / f"{key}.json"

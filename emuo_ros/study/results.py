@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from emuo_ros.analysis.summary import limits_broken
 from emuo_ros.study.folder import StudyFolder
 
 Point = tuple[Any, ...]  # one value for each factor
@@ -133,7 +134,7 @@ def _worded(name: str, value: Any) -> str:
 
 def _metrics(summary: dict[str, Any]) -> dict[str, float]:
     """The numbers of a run's summary, flat."""
-    broken = summary.get("broken", {}) | summary.get("broken_airspace", {})
+    broken = limits_broken(summary)
     numbers = {name: value for name, value in summary.items() if name not in ("seed", "slots")}
     numbers |= {"limits_broken": sum(broken.values()), "fallback_slots": sum(summary.get("fallbacks", {}).values())}
     numbers |= {f"broken_{name}": count for name, count in broken.items()}

@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,8 @@ import emuo_ros
 from emuo_ros import loop
 from emuo_ros.analysis.trace import Row, positions_m
 from emuo_ros.model.errors import require
-from emuo_ros.model.params import Params
+from emuo_ros.model.params import DECLARATIONS, Params
+from emuo_ros.model.site import NO_SITE
 from emuo_ros.scenario import Scenario
 from emuo_ros.study.fingerprints import digest, policy_fingerprint
 
@@ -35,9 +37,24 @@ class Run:
 
     @cached_property
     def key(self) -> str:
-        """Names the result. It changes with any parameter, the tracks, a user's policy and the package's version."""
-        params = json.dumps(self.scenario.params.to_dict(), sort_keys=True)
-        return digest(*(part.encode() for part in (params, self.policy_source, self.crowd, self.version)))
+        """Names the result. It changes with any parameter, the tracks, the site, a user's policy and the version."""
+        return self._key(self.scenario.params.to_dict(), self.version)
+
+    def key_in(self, version: str, names: Collection[str]) -> str | None:
+        """Its key in a `version` that had only the parameters `names`, or None if that would fly it differently.
+
+        Playback, batteries and zones are planned for differently since 1.0.0. The rest keeps its figures.
+        """
+        params, values = self.scenario.params, self.scenario.params.to_dict()
+        is_new = any(values[name] != DECLARATIONS[name].default for name in values.keys() - names)
+        if version != "1.0.0" or is_new or params.playback_buffer_s or params.battery_j or params.no_fly_zones:
+            return None
+        return self._key({name: value for name, value in values.items() if name in names}, version)
+
+    def _key(self, values: dict[str, Any], version: str) -> str:
+        site = self.scenario.params.given_site
+        parts = json.dumps(values, sort_keys=True), self.policy_source, self.crowd, version
+        return digest(*(part.encode() for part in (*parts, *([] if site == NO_SITE else [site.digest]))))
 
 
 class RunError(Exception):

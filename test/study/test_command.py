@@ -1,6 +1,7 @@
 """`emuo study` with real worker processes, and on a real Dask cluster."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -177,3 +178,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(held_worker, works
     )
     assert there == here
     assert [row["status"] for row in here] == ["done"] * 8
+
+
+def test_a_study_of_the_first_release_resumes(workspace, capsys, read_csv):
+    stored = shutil.copytree(Path(__file__).parents[1] / "compatibility/version1/study", workspace / "out")
+    before = [row["energy_efficiency"] for row in read_csv(stored / "runs.csv")]
+    assert main(["study", "--policies", "emuo", "sumtp", "--sizes", "2x4", "--seeds", "3", "--workers=1", *SMALL]) == 0
+    assert "6 runs in out, 4 already done" in capsys.readouterr().err
+    assert [row["energy_efficiency"] for row in read_csv(stored / "runs.csv")][:4] == before

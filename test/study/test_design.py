@@ -164,3 +164,16 @@ def test_a_policy_in_a_package_is_all_of_its_package(workspace):
 
 def test_a_worker_with_another_version_refuses():
     assert "the study needs 99" in execute(replace(ONE.runs()[0], version="99"))["error"]
+
+
+def test_a_design_keeps_the_policies_and_the_folder_of_the_first_release():
+    assert Design().policies == ("emuo", "paper", "nnas", "sude", "sumtp", "cutr", "cumtp")
+    assert Design().name() == "study-627c0dbc"
+
+
+@pytest.mark.parametrize("settings", [{"playback_buffer_s": 60}, {"battery_j": 1e6}, {"fence_margin_m": 0}])
+def test_no_result_of_the_first_release_stands_for_a_run_that_is_now_flown_differently(settings):
+    (plain,), (changed,) = (Design(("emuo",), (0,), settings=each).runs() for each in ({}, settings))
+    names = plain.scenario.params.to_dict().keys() - {"fence_margin_m"}
+    assert plain.key_in("1.0.0", names)
+    assert changed.key_in("1.0.0", names) is None

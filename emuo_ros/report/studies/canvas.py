@@ -1,6 +1,7 @@
 """What a study's figures share: Matplotlib's panels, each policy's look, and the SVG."""
 
 import io
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,9 +9,9 @@ from typing import Any
 
 from emuo_ros.model.errors import require
 from emuo_ros.model.params import DECLARATIONS
-from emuo_ros.planning.registry import BUILT_IN
+from emuo_ros.planning.registry import BASELINES
 from emuo_ros.report import palette
-from emuo_ros.study.design import BASELINES
+from emuo_ros.study.design import DEFAULT_POLICIES
 from emuo_ros.study.results import Results
 
 METRIC_LABELS = {
@@ -21,7 +22,10 @@ METRIC_LABELS = {
     "total_power_w": "Total radio power (W)",
     "fairness": "Jain's fairness index",
     "demand_met": "Demand met (share of subscribers)",
+    "no_picture_fraction": "No picture (share of time, start-up included)",
     "stall_fraction": "Stalled (share of watched time)",
+    "worst_stall_fraction": "Worst stalled (share of one person's time)",
+    "longest_without_picture_s": "Longest without a picture (s)",
     "playback_score": "Playback score",
     "mean_bitrate_bps": "Mean bitrate (bit/s)",
     "min_battery_fraction": "Lowest battery (share of full)",
@@ -67,8 +71,10 @@ def panels(count: int, abreast: int = 3, **sharing: Any) -> tuple[Any, list[Any]
 
 
 def look(results: Results, policy: str) -> dict[str, Any]:
-    """A policy's colour, marker and label. A built-in one has the same in every study."""
-    place = list(dict.fromkeys([*BUILT_IN, *results.policies])).index(policy)
+    """A policy's colour, marker and label. Those of the default study keep theirs, and the others get what is free."""
+    fixed = {name: place for place, name in enumerate(DEFAULT_POLICIES) if name in results.policies}
+    free = (place for place in itertools.count(1) if place not in fixed.values())
+    place = {name: fixed[name] if name in fixed else next(free) for name in results.policies}[policy]
     colour = palette.SERIES[place % len(palette.SERIES)]
     # Matplotlib leaves out of a legend what begins with an underscore.
     style = {"color": colour, "marker": _MARKERS[place % len(_MARKERS)], "label": f" {policy}"}

@@ -106,15 +106,16 @@ def _cards(results: Results) -> Iterator[Card]:
     point = central_point(results)
     where = f" at {point[0]} × {point[1]}" if results.factors[:2] == ("uavs", "subscribers") else ""
     questions = {
+        "playback_score": "Which plays video best?",
+        "no_picture_fraction": "Which leaves the least time without a picture?",
         "energy_efficiency": f"Which is the most energy-efficient{where}?",
         "demand_met": "Which meets the demand of the largest share?",
-        "playback_score": "Which plays video best?",
         "limits_broken": "Which breaks the fewest limits in a run?",
     }
     for metric, question in questions.items():
         estimates = {policy: results.estimate(policy, point, metric) for policy in results.policies}
         ranked = [(policy, estimate) for policy, estimate in estimates.items() if estimate.seeds]
-        ranked.sort(key=lambda entry: entry[1].mean, reverse=metric != "limits_broken")
+        ranked.sort(key=lambda entry: entry[1].mean, reverse=metric not in ("no_picture_fraction", "limits_broken"))
         if ranked:
             gaps = {policy: results.difference(ranked[0][0], policy, point, metric) for policy, _ in ranked}
             level = [policy for policy, gap in gaps.items() if gap.mean == 0 or gap.low <= 0 <= gap.high]
