@@ -104,10 +104,8 @@ class StudyFolder:
             if (key := run.key_in(version, names)) and "summary" in self.outcome(key):
                 write_whole(self._result_path(run.key), self._result_path(key).read_text(encoding="utf-8"))
         kept = len(runs) - len(self.unfinished(runs))
-        return [
-            f"emuo_ros {version} began this study: {kept:,} of its results are kept, and runs that"
-            f" {runs[0].version} would fly differently are flown again"
-        ]
+        again = f"runs that {runs[0].version} would fly differently are flown again"
+        return [f"emuo_ros {version} began this study: {kept:,} of its results are kept, and {again}"]
 
     def _result_path(self, key: str) -> Path:
         return self.path / "results" / f"{key}.json"

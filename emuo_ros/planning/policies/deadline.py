@@ -45,9 +45,8 @@ class Deadline(Rival):
         own, count = slot.rate_weight, len(slot.subscriber_ids)
         if size_s := slot.params.playback_buffer_s:
             own = np.clip(np.nan_to_num(1 - slot.buffer_s / size_s, nan=0.5), 0, 1) ** 2
-        one, other = (
-            KDTree(slot.subscriber_m).query_pairs(self.neighbour_reaches * self.reach_m, output_type="ndarray").T
-        )
+        within_m = self.neighbour_reaches * self.reach_m
+        one, other = KDTree(slot.subscriber_m).query_pairs(within_m, output_type="ndarray").T
         return own + self.neighbour_part * (np.bincount(one, own[other], count) + np.bincount(other, own[one], count))
 
     def _appeal(self, urgency: Floats, flight_m: Floats) -> Floats:
