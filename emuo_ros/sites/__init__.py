@@ -1,0 +1,8 @@
+"""Real places: read from GeoJSON, QGroundControl plans, KML and UAS zone files, and placed on the map."""
+
+from emuo_ros.sites.area import Area, choose_area
+from emuo_ros.sites.drawing import Drawing
+from emuo_ros.sites.files import read_drawing
+from emuo_ros.sites.placing import place
+
+__all__ = ["Area", "Drawing", "choose_area", "place", "read_drawing"]

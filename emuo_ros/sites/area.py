@@ -1,0 +1,142 @@
+"""Where the map's square lies: round the people if the files say where they are, or else round what is drawn."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from emuo_ros.model.arrays import Floats
+from emuo_ros.model.errors import InputError
+from emuo_ros.model.frame import MapFrame
+from emuo_ros.sites.drawing import Drawing
+from emuo_ros.sites.features import Role, noun
+
+WIDEST_M = 3000.0  # a wider fence or town is not one fleet's to cover
+_FENCE_TO_CROWD = 3.0  # a fence that is more times wider than the crowd is only its limit
+_MAX_AREA_M = 100_000.0
+
+
+@dataclass(frozen=True)
+class Area:
+    """The square of side `side_m` whose south-west corner is the frame's origin, and what it was laid `round`."""
+
+    frame: MapFrame
+    side_m: float
+    round: str
+    notes: tuple[str, ...] = ()
+
+
+def choose_area(
+    drawing: Drawing, tracks_deg: Floats | None, usual_m: float, least_m: float, chosen_m: float | None = None
+) -> Area:
+    """`tracks_deg` (n, 2) are longitudes and latitudes that outline the tracks.
+
+    The side is `chosen_m` if given. Otherwise it is at least `least_m`, and `usual_m` where the files give no size.
+    """
+    anchor = _anchor(drawing, tracks_deg)
+
+    def corners(*roles: Role) -> Floats:
+        return drawing.corners_deg(drawing.having(*roles))
+
+    def width_m(degrees: Floats) -> float:
+        # The straight distance shows what the plane would fold onto itself.
+        far_m = anchor.distance_m(degrees[:, 1], degrees[:, 0]).max()
+        return float(far_m if far_m > 1e6 else np.ptp(_on(anchor, degrees), axis=0).max())
+
+    def square(degrees: Floats, what: str, side_m: float = 0.0, *notes: str) -> Area:
+        side_m = chosen_m or min(max(side_m or math.ceil(width_m(degrees)), least_m), _MAX_AREA_M)
+        return Area(_frame_round(anchor, degrees, side_m), float(side_m), what, notes)
+
+    fence, pads = corners(Role.FENCE), corners(Role.HOME, Role.PAD)
+    people, who = (corners(Role.CROWD), "the crowd's area") if tracks_deg is None else (tracks_deg, "the tracks")
+    if len(people):
+        if width_m(people) > _MAX_AREA_M:
+            raise InputError(f"The crowd's areas lie {width_m(people) / 1000:,.0f} km apart; the limit is 100 km.")
+        both = np.vstack([people, fence])
+        if len(fence) and width_m(both) <= _FENCE_TO_CROWD * width_m(people):
+            return square(both, f"{who} and the fence")
+        if tracks_deg is None:
+            return square(people, who)
+        # As without a site, so that adding zones moves nothing on the map.
+        return Area(anchor, chosen_m or max(float(_on(anchor, people).max()), least_m), who)
+    for role, what in ((Role.FENCE, "the fence"), (Role.BUILDING, "the buildings")):
+        if len(drawn := corners(role)):
+            if width_m(drawn) <= WIDEST_M:
+                return square(drawn, what)
+            middle, where = (pads[:1], "the base") if len(pads) else (_middle_deg(drawing, role), f"a part of {what}")
+            note = (
+                f"At {width_m(drawn) / 1000:,.1f} km across, {what} would be too wide an area, so it is "
+                f"{chosen_m or usual_m:g} m round {where}. Draw a crowd, give tracks or set area_m to change that."
+            )
+            return square(middle, where, usual_m, note)
+    if len(pads):
+        return square(pads[:1], "the base", usual_m)
+    zones = corners(Role.NO_FLY)
+    if width_m(zones) > WIDEST_M:
+        raise InputError(
+            f"{_files(drawing)}: there are only zones, over {width_m(zones) / 1000:,.0f} km, and nothing says where "
+            "to fly. Add a file with a fence, a crowd or a pad, or tracks in latitude and longitude."
+        )
+    note = "The site has only zones, so the area lies round them. Add a fence, a crowd or a pad to place it."
+    return square(zones, "the zones", max(usual_m, math.ceil(2 * width_m(zones))), note)
+
+
+def _anchor(drawing: Drawing, tracks_deg: Floats | None) -> MapFrame:
+    """A frame at what matters most, once it is sure that the rest belongs with it."""
+    essential = drawing.having(Role.CROWD, Role.HOME, Role.PAD, Role.FENCE)
+    if tracks_deg is not None:
+        anchor, name = _corner_frame(tracks_deg), "the tracks"
+    elif len(ranked := np.concatenate([essential, drawing.having(Role.BUILDING, Role.NO_FLY)])):
+        longitude, latitude = drawing.features[ranked[0]].rings[0][0].tolist()
+        anchor, name = MapFrame(latitude, longitude), drawing.features[ranked[0]].where
+    else:
+        raise InputError(f"{_files(drawing)}: no zone restricts flight, and nothing says where to fly.")
+    drawing.refuse_swapped(anchor, name)
+    distance_m, fences = drawing.distance_m(anchor), drawing.having(Role.FENCE)
+    # Of a fence in several parts, one near part is enough.
+    for index in (*drawing.having(Role.HOME, Role.PAD), *fences[np.argsort(distance_m[fences])[:1]]):
+        if distance_m[index] > _MAX_AREA_M:
+            feature = drawing.features[index]
+            raise InputError(
+                f"{feature.where}: the {noun(feature.role)} is {distance_m[index] / 1000:,.0f} km from {name}. "
+                "These do not show one place."
+            )
+    return anchor
+
+
+def _on(frame: MapFrame, degrees: Floats) -> Floats:
+    return frame.to_map(degrees[:, 1], degrees[:, 0])
+
+
+def _moved(frame: MapFrame, by_m: Floats) -> MapFrame:
+    return MapFrame(*map(float, frame.to_degrees(by_m)))
+
+
+def _corner_frame(degrees: Floats) -> MapFrame:
+    """The frame whose axes the points touch. North turns as the origin moves, so it takes a few steps."""
+    frame = MapFrame(degrees[0, 1], degrees[0, 0])
+    for _ in range(6):
+        frame = _moved(frame, _on(frame, degrees).min(axis=0))
+    return frame
+
+
+def _frame_round(frame: MapFrame, degrees: Floats, side_m: float) -> MapFrame:
+    """The frame in which the points lie in the middle of the square."""
+    for _ in range(4):
+        points_m = _on(frame, degrees)
+        frame = _moved(frame, (points_m.min(axis=0) + points_m.max(axis=0) - side_m) / 2)
+    return MapFrame(round(frame.latitude_deg, 9), round(frame.longitude_deg, 9))
+
+
+def _middle_deg(drawing: Drawing, role: Role) -> Floats:
+    """A point (1, 2) well inside the largest fence, or at the building nearest the middle of them all."""
+    shapes = drawing.shapes[drawing.having(role)]
+    if role is Role.FENCE:
+        return np.asarray(shapely.get_coordinates(shapely.point_on_surface(shapes[shapely.area(shapes).argmax()])))
+    corners = shapely.bounds(shapes)[:, :2]
+    return np.asarray(corners[[np.abs(corners - np.median(corners, axis=0)).sum(axis=1).argmin()]])
+
+
+def _files(drawing: Drawing) -> str:
+    return ", ".join(reading.path for reading in drawing.readings)
