@@ -8,14 +8,17 @@ from emuo_ros.scenario import Scenario, load_scenario
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser, preset: str = "paper") -> None:
-    """The flags that choose the parameters and the crowd."""
+    """The flags that choose the parameters, the crowd and the place."""
     add = parser.add_argument
     add("--preset", default=preset, metavar="NAME", help=f"{', '.join(PRESETS)} (default: %(default)s)")
     add("--config", metavar="FILE", help="a ROS parameter file or flat YAML, over the preset")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter, over the config; repeatable")
     add("--policy", metavar="NAME", help="emuo (default), paper, nnas, sude, sumtp, cutr, cumtp or module:Class")
     add("--seed", metavar="N", help="seed of the crowd and the start positions (default: 0)")
-    add("--tracks", nargs="+", action="extend", default=[], metavar="FILE", help="CSV or GPX files, or a folder")
+    files: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "FILE"}
+    add("--tracks", **files, help="tables, GPX, GeoJSON, ns-2, BonnMotion, SUMO or rosbag files, or a folder")
+    add("--columns", metavar="ROLE=NAME,...", help="which column of the tracks is which, as in time=t,id=who,x=east")
+    add("--site", **files, help="the place: GeoJSON, QGroundControl .plan, KML, KMZ, ED-269 or ED-318 files")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,9 +31,11 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
 def settings_from(args: argparse.Namespace) -> dict[str, Any]:
     """The parameters that were set on the command line."""
     flags = [f"{name}={value}" for name in ("policy", "seed") if (value := getattr(args, name)) is not None]
+    if columns := getattr(args, "columns", None):
+        flags.append(f"tracks_columns={columns}")
     return parse_settings([*flags, *args.set])
 
 
 def scenario_from(args: argparse.Namespace) -> Scenario:
     """The scenario that the flags describe."""
-    return load_scenario(args.preset, args.config, settings_from(args), args.tracks)
+    return load_scenario(args.preset, args.config, settings_from(args), args.tracks, args.site)

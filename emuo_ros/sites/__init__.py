@@ -4,5 +4,6 @@ from emuo_ros.sites.area import Area, choose_area
 from emuo_ros.sites.drawing import Drawing
 from emuo_ros.sites.files import read_drawing
 from emuo_ros.sites.placing import place
+from emuo_ros.sites.typed_zones import check_typed_zones
 
-__all__ = ["Area", "Drawing", "choose_area", "place", "read_drawing"]
+__all__ = ["Area", "Drawing", "check_typed_zones", "choose_area", "place", "read_drawing"]

@@ -34,52 +34,65 @@ def choose_area(
 
     The side is `chosen_m` if given. Otherwise it is at least `least_m`, and `usual_m` where the files give no size.
     """
-    anchor = _anchor(drawing, tracks_deg)
-
-    def corners(*roles: Role) -> Floats:
-        return drawing.corners_deg(drawing.having(*roles))
-
-    def width_m(degrees: Floats) -> float:
-        # The straight distance shows what the plane would fold onto itself.
-        far_m = anchor.distance_m(degrees[:, 1], degrees[:, 0]).max()
-        return float(far_m if far_m > 1e6 else np.ptp(_on(anchor, degrees), axis=0).max())
-
-    def square(degrees: Floats, what: str, side_m: float = 0.0, *notes: str) -> Area:
-        side_m = chosen_m or min(max(side_m or math.ceil(width_m(degrees)), least_m), _MAX_AREA_M)
-        return Area(_frame_round(anchor, degrees, side_m), float(side_m), what, notes)
-
-    fence, pads = corners(Role.FENCE), corners(Role.HOME, Role.PAD)
-    people, who = (corners(Role.CROWD), "the crowd's area") if tracks_deg is None else (tracks_deg, "the tracks")
-    if len(people):
-        if width_m(people) > _MAX_AREA_M:
-            raise InputError(f"The crowd's areas lie {width_m(people) / 1000:,.0f} km apart; the limit is 100 km.")
-        both = np.vstack([people, fence])
-        if len(fence) and width_m(both) <= _FENCE_TO_CROWD * width_m(people):
-            return square(both, f"{who} and the fence")
-        if tracks_deg is None:
-            return square(people, who)
-        # As without a site, so that adding zones moves nothing on the map.
-        return Area(anchor, chosen_m or max(float(_on(anchor, people).max()), least_m), who)
+    squares = _Squares(_anchor(drawing, tracks_deg), least_m, chosen_m)
+    fence, pads = drawing.corners_deg(Role.FENCE), drawing.corners_deg(Role.HOME, Role.PAD)
+    if tracks_deg is not None:
+        return squares.with_fence(tracks_deg, fence, "the tracks") or squares.from_corner(tracks_deg, "the tracks")
+    if len(crowd := drawing.corners_deg(Role.CROWD)):
+        if (width_m := squares.width_m(crowd)) > _MAX_AREA_M:
+            raise InputError(f"{_files(drawing)}: the crowds span {width_m / 1000:,.0f} km, and the limit is 100 km.")
+        return squares.with_fence(crowd, fence, "the crowd") or squares.centred(crowd, "the crowd")
     for role, what in ((Role.FENCE, "the fence"), (Role.BUILDING, "the buildings")):
-        if len(drawn := corners(role)):
-            if width_m(drawn) <= WIDEST_M:
-                return square(drawn, what)
+        if len(drawn := drawing.corners_deg(role)):
+            if (width_m := squares.width_m(drawn)) <= WIDEST_M:
+                return squares.centred(drawn, what)
             middle, where = (pads[:1], "the base") if len(pads) else (_middle_deg(drawing, role), f"a part of {what}")
             note = (
-                f"At {width_m(drawn) / 1000:,.1f} km across, {what} would be too wide an area, so it is "
+                f"At {width_m / 1000:,.1f} km across, {what} would be too wide an area, so it is "
                 f"{chosen_m or usual_m:g} m round {where}. Draw a crowd, give tracks or set area_m to change that."
             )
-            return square(middle, where, usual_m, note)
+            return squares.centred(middle, where, usual_m, note)
     if len(pads):
-        return square(pads[:1], "the base", usual_m)
-    zones = corners(Role.NO_FLY)
-    if width_m(zones) > WIDEST_M:
+        return squares.centred(pads[:1], "the base", usual_m)
+    zones = drawing.corners_deg(Role.NO_FLY)
+    if (width_m := squares.width_m(zones)) > WIDEST_M:
         raise InputError(
-            f"{_files(drawing)}: there are only zones, over {width_m(zones) / 1000:,.0f} km, and nothing says where "
+            f"{_files(drawing)}: there are only zones, over {width_m / 1000:,.0f} km, and nothing says where "
             "to fly. Add a file with a fence, a crowd or a pad, or tracks in latitude and longitude."
         )
     note = "The site has only zones, so the area lies round them. Add a fence, a crowd or a pad to place it."
-    return square(zones, "the zones", max(usual_m, math.ceil(2 * width_m(zones))), note)
+    return squares.centred(zones, "the zones", max(usual_m, math.ceil(2 * width_m)), note)
+
+
+@dataclass(frozen=True)
+class _Squares:
+    """Ways to lay the area round points (n, 2) in degrees, which are near `anchor`."""
+
+    anchor: MapFrame
+    least_m: float
+    chosen_m: float | None
+
+    def width_m(self, degrees: Floats) -> float:
+        # The straight distance shows what the plane would fold onto itself.
+        far_m = self.anchor.distance_m(degrees[:, 1], degrees[:, 0]).max()
+        return float(far_m if far_m > 1e6 else np.ptp(_on(self.anchor, degrees), axis=0).max())
+
+    def centred(self, degrees: Floats, what: str, side_m: float = 0.0, *notes: str) -> Area:
+        side_m = self._side_m(side_m or math.ceil(self.width_m(degrees)))
+        return Area(_frame_round(self.anchor, degrees, side_m), side_m, what, notes)
+
+    def from_corner(self, degrees: Floats, what: str) -> Area:
+        """As tracks lie without a site, so that adding zones moves nothing on the map."""
+        return Area(self.anchor, self._side_m(math.ceil(_on(self.anchor, degrees).max())), what)
+
+    def with_fence(self, people: Floats, fence: Floats, who: str) -> Area | None:
+        both = np.vstack([people, fence])
+        if len(fence) and self.width_m(both) <= _FENCE_TO_CROWD * self.width_m(people):
+            return self.centred(both, f"{who} and the fence")
+        return None
+
+    def _side_m(self, wanted_m: float) -> float:
+        return float(self.chosen_m or min(max(wanted_m, self.least_m), _MAX_AREA_M))
 
 
 def _anchor(drawing: Drawing, tracks_deg: Floats | None) -> MapFrame:
@@ -118,7 +131,7 @@ def _corner_frame(degrees: Floats) -> MapFrame:
     frame = MapFrame(degrees[0, 1], degrees[0, 0])
     for _ in range(6):
         frame = _moved(frame, _on(frame, degrees).min(axis=0))
-    return frame
+    return _rounded(frame)
 
 
 def _frame_round(frame: MapFrame, degrees: Floats, side_m: float) -> MapFrame:
@@ -126,6 +139,10 @@ def _frame_round(frame: MapFrame, degrees: Floats, side_m: float) -> MapFrame:
     for _ in range(4):
         points_m = _on(frame, degrees)
         frame = _moved(frame, (points_m.min(axis=0) + points_m.max(axis=0) - side_m) / 2)
+    return _rounded(frame)
+
+
+def _rounded(frame: MapFrame) -> MapFrame:
     return MapFrame(round(frame.latitude_deg, 9), round(frame.longitude_deg, 9))
 
 

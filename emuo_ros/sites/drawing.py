@@ -35,9 +35,9 @@ class Drawing:
         """The indices of the features with these roles, role by role."""
         return np.concatenate([np.flatnonzero(self._roles == role.value) for role in roles])
 
-    def corners_deg(self, indices: Ints) -> Floats:
-        """Longitudes and latitudes (n, 2) of all corners of these features."""
-        return np.asarray(shapely.get_coordinates(self.shapes[indices]))
+    def corners_deg(self, *roles: Role) -> Floats:
+        """Longitudes and latitudes (n, 2) of all corners of the features with these roles."""
+        return np.asarray(shapely.get_coordinates(self.shapes[self.having(*roles)]))
 
     def distance_m(self, frame: MapFrame, *, swapped: bool = False) -> Floats:
         """Roughly, from the frame's origin to the box round each feature, (F,)."""

@@ -6,8 +6,8 @@ from typing import Any
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.sites.features import Reading, member, members, positions
-from emuo_ros.sites.geozones import is_ed318, read_ed318_zone
 from emuo_ros.sites.geometries import single_geometries
+from emuo_ros.sites.geozones import is_ed318, read_ed318_zone
 from emuo_ros.sites.limits import MAX_DEPTH
 from emuo_ros.sites.properties import Described
 

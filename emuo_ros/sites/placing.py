@@ -43,11 +43,13 @@ def place(
     building_rows, footprints = on_map(Role.BUILDING, flown, _BUILDINGS_KEPT_M)
     _note_unused_files(drawing, np.concatenate([zone_rows, building_rows]), notes)
     buildings = _buildings([drawing.features[row] for row in building_rows], footprints, notes)
-    homes, pads = drawing.having(Role.HOME)[:1], drawing.having(Role.PAD)
-    homes_m, pads_m = (frame.to_map(*drawing.corners_deg(rows).T[::-1]).round(3) for rows in (homes, pads))
+    homes = drawing.having(Role.HOME)
+    homes_m, pads_m = (frame.to_map(*drawing.corners_deg(role).T[::-1]).round(3) for role in (Role.HOME, Role.PAD))
     zones = [drawing.features[row] for row in zone_rows]
-    if base_m is None and len(homes) + len(pads):
-        base_m = np.vstack([homes_m, pads_m])[0]
+    for drawn_m in np.vstack([homes_m, pads_m])[:1]:
+        base_m = drawn_m if base_m is None else base_m
+        if (apart_m := math.dist(base_m, drawn_m)) > 1:
+            notes.append(f"base_east_m and base_north_m put the base {apart_m:,.0f} m from the site's own.")
     if base_m is None:
         grounded = [zone.floor is None or zone.floor.metres <= 0 for zone in zones]
         base_m = _open_ground_m(area.side_m, fence, zone_shapes, np.array(grounded, bool), footprints)
@@ -57,7 +59,9 @@ def place(
     elif len(homes) and not math.isnan(drawing.features[homes[0]].ground_m):
         sea_level_m = round(drawing.features[homes[0]].ground_m, 2)
     buildings = replace(buildings, ground_m=np.nan_to_num(buildings.ground_m - (sea_level_m or 0.0)).round(2))
-    site = Site(replace(frame, altitude_m=sea_level_m), fence, (), buildings, crowd, pads_m if len(pads) else homes_m)
+    site = Site(
+        replace(frame, altitude_m=sea_level_m), fence, (), buildings, crowd, pads_m if len(pads_m) else homes_m[:1]
+    )
     return replace(site, zones=_zones(zones, zone_shapes, site, sea_level_m, notes)), base_m
 
 
