@@ -27,6 +27,7 @@ _PUBLIC = {
     "planning.slot": ("Decision", "Slot"),
     "planning.radio.association": ("associate",),
     "simulation.world": ("World",),
+    "simulation.own_channel": ("Channel", "Endpoints"),
     "scenario": ("Scenario", "load_scenario"),
     "loop": ("run",),
     "analysis.trace": ("read_trace",),

@@ -12,7 +12,7 @@ from emuo_ros.model.params import DECLARATIONS, check_name
 from emuo_ros.model.resources import resource_folder
 from emuo_ros.model.text_files import read_text
 
-PRESETS = ("paper", "field", "mission")
+PRESETS = ("paper", "field", "mission", "town")
 CONFIG_VERSION = 1
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_DEPTH = 16

@@ -6,6 +6,8 @@ import numpy as np
 
 from emuo_ros.model.arrays import Floats
 
+BUILDINGS = "buildings"  # the environment in which geometry takes the place of statistics
+
 
 @dataclass(frozen=True)
 class Environment:
@@ -36,3 +38,8 @@ ENVIRONMENTS = {
     "dense_urban": Environment(12.08, 0.11, 1.6, 23.0),
     "high_rise": Environment(27.23, 0.08, 2.3, 34.0),
 }
+
+
+def built_up(max_blockage_db: float) -> Environment:
+    """What to expect among buildings without a map of them. The curve is fitted to generated towns."""
+    return Environment(7.7, 0.055, 0.0, max_blockage_db)

@@ -8,11 +8,13 @@ import numpy as np
 
 from emuo_ros.model.airspace import Airspace, airspace_of
 from emuo_ros.model.arrays import Floats
+from emuo_ros.model.environments import BUILDINGS
 from emuo_ros.model.parameters.crowd import CrowdParameters
 from emuo_ros.model.parameters.flight import FlightParameters
 from emuo_ros.model.parameters.planner import PlannerParameters
 from emuo_ros.model.parameters.radio import RadioParameters
 from emuo_ros.model.site import NO_SITE, Site
+from emuo_ros.model.town import with_town
 from emuo_ros.model.zones import Zone, parse_zones
 
 
@@ -24,8 +26,11 @@ class ParamValues(PlannerParameters, CrowdParameters, RadioParameters, FlightPar
 
     @cached_property
     def site(self) -> Site:
-        """The place that is flown."""
-        return self.given_site
+        """The place that is flown. Where the radio needs buildings and no real place is given, the seed makes them."""
+        given = self.given_site
+        if self.environment != BUILDINGS or given.buildings or given.fence is not None:
+            return given
+        return with_town(given, self.seed, self.area_m, tuple(self.base_m), self.pad_pitch_m)
 
     @cached_property
     def airspace(self) -> Airspace:
@@ -49,6 +54,11 @@ class ParamValues(PlannerParameters, CrowdParameters, RadioParameters, FlightPar
     def planned_separation_m(self) -> float:
         """The separation that still holds when both vehicles lag."""
         return self.min_separation_m + 2 * self.tracking_margin_m
+
+    @property
+    def pad_pitch_m(self) -> float:
+        """Distance between pads: wide enough to fly between two that are taken."""
+        return max(3 * self.planned_separation_m, 10.0)
 
     @property
     def fence_m(self) -> tuple[float, float]:

@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, carry_over, find
-from emuo_ros.model.geometry import length, squared_distances
+from emuo_ros.model.arrays import carry_over, find
+from emuo_ros.model.geometry import length
 from emuo_ros.model.links import Links
 from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import Plan
-from emuo_ros.model.radio import Radio
 from emuo_ros.model.rotor import rotor_power_w
-from emuo_ros.simulation.channel import draw_gains_per_w
-from emuo_ros.simulation.crowds import Crowd, RandomWalkers, TrackFollowers
+from emuo_ros.simulation.crowds import crowd_of
+from emuo_ros.simulation.network import Network
 from emuo_ros.simulation.players import Players
 from emuo_ros.simulation.vehicles import Vehicles, starting_fleet
 from emuo_ros.tracks import Tracks
@@ -32,17 +31,17 @@ class World:
     def __init__(self, params: Params, tracks: Tracks | None = None, start: Uavs | None = None) -> None:
         self.params = params
         # Separate streams, so that every policy meets the same crowd and start.
-        crowd_rng, start_rng, self._channel_rng = map(
-            np.random.default_rng, np.random.SeedSequence(params.seed).spawn(3)
+        crowd_rng, start_rng, channel_rng, self._position_rng, phone_rng = map(
+            np.random.default_rng, np.random.SeedSequence(params.seed).spawn(5)
         )
-        self._crowd: Crowd = TrackFollowers(params, tracks, crowd_rng) if tracks else RandomWalkers(params, crowd_rng)
+        self._crowd = crowd_of(params, tracks, crowd_rng)
         self._vehicles = Vehicles(params, starting_fleet(params, start_rng) if start is None else start)
-        self._radio = Radio(params)
+        self._network = Network(params, channel_rng, phone_rng)
         self.players = Players(params, len(self._crowd.ids)) if params.playback_buffer_s else None
         subscribers = self._walk()
         if self.players:
             subscribers = replace(subscribers, buffer_s=np.zeros(len(subscribers)))
-        self.truth = self.observation = Observation(0, 0.0, self._vehicles.state, subscribers)
+        self._publish(Observation(0, 0.0, self._vehicles.state, subscribers))
 
     def advance(self, plan: Plan | None, measured: Uavs | None = None) -> Observation:
         """One slot. Without a plan the UAVs brake and serve nobody. `measured` real UAVs replace the simulated."""
@@ -60,12 +59,11 @@ class World:
                 measured, rotor_power_w=np.where(np.isnan(measured.rotor_power_w), modelled_w, measured.rotor_power_w)
             )
 
-        subscribers = self._walk()
-        links = self._transmit(plan.links, uavs, tx_power_w, subscribers)
+        subscribers, slot = self._walk(), self.truth.slot + 1
+        links, gains = self._network.transmit(plan.links, uavs, tx_power_w, subscribers, slot * params.slot_s)
         if self.players:
             subscribers = replace(subscribers, **self.players.advance(self._present, links.rates_bps(subscribers.ids)))
-        slot = self.observation.slot + 1
-        self.truth = self.observation = Observation(slot, slot * params.slot_s, uavs, subscribers, links)
+        self._publish(Observation(slot, slot * params.slot_s, uavs, subscribers, links, gains))
         return self.observation
 
     def _walk(self) -> Subscribers:
@@ -75,20 +73,9 @@ class World:
             ids = tuple(ids[i] for i in self._present.tolist())
         return Subscribers(ids, position_m, self._crowd.demand_bps[self._present])
 
-    def _transmit(self, told: Links, uavs: Uavs, tx_power_w: Floats, subscribers: Subscribers) -> Links:
-        """What the commanded links carry, with everyone where they are at the slot's end."""
-        channel = carry_over(told.channel, find(uavs.ids, told.uav_ids), 0) % self.params.channels
-        sender = find(told.uav_ids, uavs.ids)[told.uav]
-        kept = np.flatnonzero(sender >= 0)
-        kept = kept[np.argsort(sender[kept], kind="stable")]
-        sender, names = sender[kept], tuple(told.subscriber_ids[link] for link in kept.tolist())
-        share = np.clip(np.nan_to_num(told.share[kept]), 0, 1)
-        share = share / np.maximum(np.bincount(sender, share, len(uavs)), 1)[sender]
-
-        listener = find(names, subscribers.ids)
-        live = (listener >= 0) & (uavs.mode[sender] == UavMode.COMMANDABLE)
-        link_m = subscribers.position_m[listener[live]]
-        gain_per_w = draw_gains_per_w(self._radio, squared_distances(link_m, uavs.position_m), self._channel_rng)
-        rate = np.zeros(len(kept))
-        rate[live] = self._radio.link_rates(uavs.position_m, tx_power_w, channel, sender[live], link_m, gain_per_w)
-        return Links(uavs.ids, tx_power_w, channel, sender, names, share, rate * share * self.params.bandwidth_hz)
+    def _publish(self, truth: Observation) -> None:
+        self.truth = self.observation = truth
+        if noise_m := self.params.position_noise_m:
+            people = truth.subscribers
+            told_m = self._position_rng.normal(people.position_m, noise_m)
+            self.observation = replace(truth, subscribers=replace(people, position_m=told_m))

@@ -5,7 +5,7 @@ from emuo_ros import Params
 from emuo_ros.model.environments import ENVIRONMENTS
 from emuo_ros.model.radio import Radio
 from emuo_ros.model.rotor import rotor_power_w
-from emuo_ros.simulation.channel import draw_gains_per_w
+from emuo_ros.simulation.channel import DrawnChannel
 
 
 @pytest.mark.parametrize(
@@ -39,10 +39,10 @@ def test_a_rate_worked_by_hand(channels, channel, heard):
 
 
 def test_drawn_gains_have_the_statistics_that_the_planner_knows():
-    ground_m2, rng = np.full(200_000, 150.0**2), np.random.default_rng(0)
+    listener_m, uav_m, rng = np.tile([150.0, 0], (200_000, 1)), np.zeros((1, 2)), np.random.default_rng(0)
     radio = Radio(Params(altitude_m=120, environment="urban", shadowing_db=4))
-    drawn_db = 10 * np.log10(draw_gains_per_w(radio, ground_m2, rng) / radio.gain_per_w(ground_m2))
+    drawn_db = 10 * np.log10(DrawnChannel(radio, rng).gains_per_w(listener_m, uav_m) / radio.gain_per_w(150.0**2))
     assert drawn_db.mean() == pytest.approx(0, abs=0.05)
     radio = Radio(Params(fading_shape=3))
-    faded = draw_gains_per_w(radio, ground_m2, rng) / radio.gain_per_w(ground_m2)
+    faded = DrawnChannel(radio, rng).gains_per_w(listener_m, uav_m) / radio.gain_per_w(150.0**2)
     assert (faded.mean(), faded.var()) == pytest.approx((1, 1 / 3), abs=0.01)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from emuo_ros.model.declaration import declare
-from emuo_ros.model.environments import ENVIRONMENTS
+from emuo_ros.model.environments import BUILDINGS, ENVIRONMENTS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +19,30 @@ class RadioParameters:
     min_tx_power_w: float = declare(0.001, "W", "Least transmit power (p_min)", 1e-9, 1000)
     time_sharing: bool = declare(False, "", "A UAV splits each slot among the subscribers under its cone")
     channels: int = declare(1, "", "Equal channels that the band is split into", 1, 64)
-    environment: str = declare("free_space", "", "Line-of-sight statistics", choices=("free_space", *ENVIRONMENTS))
+
+    # The equipment
+    noise_figure_db: float = declare(0.0, "dB", "Noise that a subscriber's receiver adds", 0, 50)
+    antenna_gain_dbi: float = declare(0.0, "dBi", "Gain of a UAV's antenna, straight down", -50, 50)
+    antenna_beamwidth_deg: float = declare(0.0, "deg", "Its width at half power; 0 for alike in all directions", 0, 360)
+    link_efficiency: float = declare(1.0, "", "Part of Shannon's rate that a link reaches", 0.01, 1)
+    max_rate_bps_per_hz: float = declare(0.0, "bit/s/Hz", "Highest rate of a link; 0 for no limit", 0, 100)
+    min_sinr_db: float = declare(-300.0, "dB", "A link below this SINR carries nothing", -300, 100)
+    handover_s: float = declare(0.0, "s", "Service that a subscriber loses on changing UAV", 0, 600)
+
+    # The channel
+    environment: str = declare(
+        "free_space", "", "Line of sight: always, by statistics, or by the site's buildings",
+        choices=("free_space", *ENVIRONMENTS, BUILDINGS))
+    max_blockage_db: float = declare(20.0, "dB", "Most loss behind buildings, as reflections bound it", 0, 100)
     shadowing_db: float = declare(0.0, "dB", "Standard deviation of log-normal shadowing", 0, 20)
+    shadowing_distance_m: float = declare(0.0, "m", "Shadowing's correlation distance; 0 draws it anew", 0, 10_000)
     fading_shape: float = declare(0.0, "", "Nakagami m of fading: 1 is Rayleigh, more is milder, 0 none", 0, 100)
+    channel_model: str = declare("", "", "module:Class of your own Channel, for the simulator; empty for the built-in")
+
+    # What the planner is told
+    position_noise_m: float = declare(0.0, "m", "Standard deviation of subscribers' positions, on each axis", 0, 1000)
+    measured_uavs: int = declare(0, "", "How many of the strongest UAVs each simulated phone measures", 0, 1024)
+    measurement_noise_db: float = declare(2.0, "dB", "Standard deviation of a measured path gain", 0, 20)
+    map_known: bool = declare(True, "", "The planner predicts the radio from the site's buildings")
+    map_shift_m: float = declare(0.0, "m", "How far north-east of the true buildings it believes them to be", 0, 1000)
     # fmt: on
