@@ -55,8 +55,8 @@ class RunWriter:
     A failed write must not stop a flight: it ends the storing, and `error` then says why.
     """
 
-    def __init__(self, params: Params, start: Observation, folder: Path | None) -> None:
-        header = header_row(params, start)
+    def __init__(self, params: Params, start: Observation, folder: Path | None, *, measured: bool = False) -> None:
+        header = header_row(params, start, measured=measured)
         self.folder = folder
         self.error: str | None = None
         self._summary = Summary(header)

@@ -24,8 +24,8 @@ _MAX_LINE_BYTES = 100_000_000
 Row = dict[str, Any]
 
 
-def header_row(params: Params, start: Observation) -> Row:
-    """The first line: the parameters and where the UAVs start."""
+def header_row(params: Params, start: Observation, *, measured: bool = False) -> Row:
+    """The first line: the parameters and where the UAVs start. `measured` UAVs are not the simulator's own."""
     return {
         "format": TRACE_FORMAT,
         "version": TRACE_VERSION,
@@ -34,6 +34,7 @@ def header_row(params: Params, start: Observation) -> Row:
         "params": params.to_dict(),
         "uavs": _places(start.uavs) | _sorties(start.uavs),
         **_place(params.site),
+        **({"measured": True} if measured else {}),
     }
 
 

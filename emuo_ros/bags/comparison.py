@@ -3,13 +3,23 @@
 import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from emuo_ros.model.plan import Plan
 
-# Another processor or NumPy may round differently, and a convex solver makes that 3 mm, or 1.4e-5 of a power.
-SAME_PLACE_M = 0.02
-SAME_PART = 2e-4
+
+class Tolerance(NamedTuple):
+    """How far waypoints may differ, and by what part powers and shares."""
+
+    place_m: float
+    part: float
+
+
+# Another processor or NumPy may round differently. Where a convex solver's objective is flat, that grows to
+# centimetres, and to some hundred-thousandths of a power.
+_ROUNDING = Tolerance(1e-3, 1e-6)
+_SOLVING = Tolerance(0.05, 2e-4)
+_SOLVED_POLICIES = ("paper", "sude", "sumtp", "cutr", "cumtp")
 _NAMES_SHOWN = 4
 
 
@@ -24,13 +34,13 @@ class Command:
     channel: int
     serves: dict[str, float]
 
-    def same_as(self, other: "Command") -> bool:
+    def same_as(self, other: "Command", tolerance: Tolerance = _ROUNDING) -> bool:
         """Whether they agree but for rounding."""
         return (
-            math.hypot(self.x - other.x, self.y - other.y) <= SAME_PLACE_M
+            math.hypot(self.x - other.x, self.y - other.y) <= tolerance.place_m
             and (self.land, self.channel, self.serves.keys()) == (other.land, other.channel, other.serves.keys())
-            and math.isclose(self.tx_power_w, other.tx_power_w, rel_tol=SAME_PART)
-            and all(abs(share - other.serves[name]) <= SAME_PART for name, share in self.serves.items())
+            and math.isclose(self.tx_power_w, other.tx_power_w, rel_tol=tolerance.part)
+            and all(abs(share - other.serves[name]) <= tolerance.part for name, share in self.serves.items())
         )
 
     def __str__(self) -> str:
@@ -50,12 +60,15 @@ class Comparison:
     recorded: dict[str, Command]
     replayed: dict[str, Command]
     doubt: str
+    policy: str = ""
 
     @cached_property
     def differing(self) -> list[str]:
         """The UAVs whose commands differ."""
         old, new = self.recorded, self.replayed
-        return [name for name in old | new if not (name in old and name in new and old[name].same_as(new[name]))]
+        tolerance = _SOLVING if self.policy in _SOLVED_POLICIES else _ROUNDING
+        same = {name for name in old.keys() & new.keys() if old[name].same_as(new[name], tolerance)}
+        return [name for name in old | new if name not in same]
 
     @property
     def shift_m(self) -> float:

@@ -8,9 +8,16 @@ _MOST_WAITING = 256  # slots; beyond it, what has not come is taken as lost
 
 
 def join(
-    messages: Iterable[tuple[str, Any]], leader: str, followers: tuple[str, ...], key: Callable[[Any], Hashable]
+    messages: Iterable[tuple[str, Any]],
+    leader: str,
+    followers: tuple[str, ...],
+    key: Callable[[Any], Hashable],
+    needs: Callable[[Any, str], bool] = lambda _leader, _kind: True,
 ) -> Iterator[list[Any]]:
-    """For each message of the kind `leader`, it and the message (or None) of each of `followers` with its key."""
+    """For each message of the kind `leader`, it and the message (or None) of each of `followers` with its key.
+
+    A leader waits only for the kinds that it `needs`.
+    """
     waiting: dict[str, OrderedDict[Hashable, Any]] = {kind: OrderedDict() for kind in (leader, *followers)}
     leaders = waiting[leader]
 
@@ -21,7 +28,7 @@ def join(
     for kind, message in messages:
         at = key(message)
         waiting[kind].setdefault(at, message)
-        if all(at in each for each in waiting.values()):
+        if at in leaders and all(at in waiting[each] or not needs(leaders[at], each) for each in followers):
             while at in leaders:  # every topic has come this far, so older slots will get no more
                 yield oldest()
         if len(leaders) > _MOST_WAITING:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from emuo_ros.bags.comparison import Comparison, commands_of
+from emuo_ros.bags.places import LACKS_SITE
 from emuo_ros.bags.reader import Bag
-from emuo_ros.bags.steps import Step, rebuilt_steps, recorded_steps
+from emuo_ros.bags.steps import LACKS_EXTRAS, Step, rebuilt_steps, recorded_steps
 from emuo_ros.model.params import LIVE_WEIGHTS, Params
 from emuo_ros.planning.planner import Planner
 
@@ -46,6 +47,7 @@ def replay(bag: Bag, changes: dict[str, Any], given: dict[str, Any] | None = Non
         if step.number > life.next_number:
             life.doubt = life.doubt or _gap(step, life)
             bag.note(life.doubt)
+        life.doubt = life.doubt or next((note for note in (LACKS_SITE, LACKS_EXTRAS) if note in bag.notes), "")
         life.next_number = step.number + 1
         if life.planner.params != params:
             life.planner.set_weights(**{name: getattr(params, name) for name in LIVE_WEIGHTS})
@@ -56,7 +58,7 @@ def replay(bag: Bag, changes: dict[str, Any], given: dict[str, Any] | None = Non
             life.doubt = life.doubt or f"the bag lacks the commands of slot {plan.slot}"
         else:
             doubt = life.doubt or ("" if exact else _REBUILT)
-            yield Comparison(plan.slot, commands_of(step.plan), commands_of(plan), doubt)
+            yield Comparison(plan.slot, commands_of(step.plan), commands_of(plan), doubt, params.policy)
 
 
 def _life_for(step: Step, params: Params, lives: OrderedDict[str, _Life]) -> _Life:

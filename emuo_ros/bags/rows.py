@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from emuo_ros.analysis.trace import Row, header_row, slot_row
 from emuo_ros.bags.joining import join
+from emuo_ros.bags.places import Places
 from emuo_ros.bags.reader import Bag
 from emuo_ros.bags.steps import Step, rebuilt_steps, recorded_steps
-from emuo_ros.messages.reading import SIMULATOR_SOURCE, read_params, read_slot_end, stamp_ns
-from emuo_ros.messages.screening import screened_fleet, screened_links, screened_subscribers
+from emuo_ros.messages.reading import SIMULATOR_SOURCE, read_remarks, read_slot_end, stamp_ns, to_ns
+from emuo_ros.messages.screening import screened_fleet, screened_links, screened_subscribers, screened_truth
 from emuo_ros.model.arrays import Ids, carry_over, find
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.links import Links
@@ -37,7 +39,15 @@ def bag_trace(path: str | Path, namespace: str | None = None) -> tuple[Row, Iter
     params, start, _ = first
     if start.slot:
         bag.note(f"the bag lacks the start of the run: its first slot is {start.slot + 1}")
-    return header_row(params, start) | {"notes": bag.notes}, _rows(bag, params, start, ends)
+    header = header_row(params, start, measured=_is_measured(bag, params, start))
+    return header | {"notes": bag.notes}, _rows(bag, params, start, ends)
+
+
+def _is_measured(bag: Bag, params: Params, start: Observation) -> bool:
+    """Without the simulator's marks, its own UAVs are known by its clock, on which the first slot begins at slot_s."""
+    if end := bag.first("SlotEnd"):
+        return bool(end.measured)
+    return to_ns(start.time_s) != (start.slot + 1) * to_ns(params.slot_s)
 
 
 def _rows(bag: Bag, params: Params, before: Observation, ends: Iterator[_SlotEnd]) -> Iterator[Row]:
@@ -59,28 +69,35 @@ def _rows(bag: Bag, params: Params, before: Observation, ends: Iterator[_SlotEnd
 
 def _simulated(bag: Bag) -> Iterator[_SlotEnd]:
     """What truly happened, as the simulator marked it."""
-    kinds = ("SubscriberStates", "LinkReports")
+    kinds = ("SubscriberStates", "LinkReports", "SlotTruth")
     messages = (
         (kind, message)
         for kind, message in bag.messages("SlotEnd", *kinds)
         if kind != "SubscriberStates" or message.source == SIMULATOR_SOURCE
     )
-    text, params = None, Params()
-    for end, people, links in join(messages, "SlotEnd", kinds, stamp_ns):
+    places = Places(bag)
+    for end, people, links, truth in join(messages, "SlotEnd", kinds, stamp_ns, _needs):
         if people is None or (links is None and end.slot):
             continue
+        if truth is None and _needs(end, "SlotTruth"):
+            bag.note("the bag lacks slot_truth: heights are missing, and people are where the planner was told")
         try:
-            if end.parameters != text:
-                params, text = read_params(end), end.parameters
+            params = places.params(end)
             screened_fleet(end.uavs)
             screened_subscribers(params, people)
             if links is not None:
                 screened_links(links)
             after, status = read_slot_end(end, people, links)
+            if truth is not None:
+                after = screened_truth(params, after, truth)
         except InputError as error:
             bag.note_unusable(end.slot, error)
             continue
         yield params, after, status
+
+
+def _needs(end: Any, kind: str) -> bool:
+    return kind != "SlotTruth" or "slot_truth" in read_remarks(end).follows
 
 
 def _planned(bag: Bag) -> Iterator[_SlotEnd]:

@@ -8,16 +8,24 @@ from typing import Any
 
 from emuo_ros.bags.joining import join
 from emuo_ros.bags.parameters import run_params
+from emuo_ros.bags.places import Places
 from emuo_ros.bags.reader import Bag
 from emuo_ros.messages.inbox import Inbox
-from emuo_ros.messages.reading import BadMessageError, read_params, stamp_ns, time_ns
+from emuo_ros.messages.reading import BadMessageError, read_remarks, stamp_ns, time_ns
 from emuo_ros.messages.screening import screened_inputs, screened_plan
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Observation, UavMode
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import Plan
 
-_STATE_KINDS = ("UavState", "SubscriberStates", "LinkReports")
+_STATE_TOPICS = {
+    "UavState": "uav_states",
+    "UavSorties": "uav_sorties",
+    "SubscriberStates": "subscriber_states",
+    "PathGains": "path_gains",
+    "LinkReports": "link_reports",
+}
+LACKS_EXTRAS = "the bag lacks sorties or path gains that the planner had: record the topic extra_inputs too"
 _LAG_SLOTS = 16  # how far one topic may be stored behind another
 
 
@@ -34,13 +42,18 @@ class Step:
 
 def recorded_steps(bag: Bag) -> Iterator[Step]:
     """The exact steps, from planner_inputs."""
-    messages = bag.messages("PlannerInputs", "UavCommands")
-    text, params = None, Params()
-    for inputs, commands in join(messages, "PlannerInputs", ("UavCommands",), lambda m: (m.planner_id, m.slot)):
+    places, kinds = Places(bag), ("UavCommands", "ExtraInputs")
+
+    def needs(inputs: Any, kind: str) -> bool:
+        return kind == "UavCommands" or "extra_inputs" in read_remarks(inputs).follows
+
+    messages = bag.messages("PlannerInputs", *kinds)
+    for inputs, commands, extra in join(messages, "PlannerInputs", kinds, lambda m: (m.planner_id, m.slot), needs):
+        if extra is None and needs(inputs, "ExtraInputs"):
+            bag.note(LACKS_EXTRAS)
         try:
-            if inputs.parameters != text:
-                params, text = read_params(inputs), inputs.parameters
-            observation, plan = screened_inputs(params, inputs), commands and screened_plan(commands)
+            params = places.params(inputs)
+            observation, plan = screened_inputs(params, inputs, extra), commands and screened_plan(commands)
         except InputError as error:
             bag.note_unusable(inputs.slot, error)
             continue
@@ -53,7 +66,7 @@ def rebuilt_steps(bag: Bag, given: dict[str, Any] | None = None) -> Iterator[Ste
         raise bag.refusal("has no message on planner_inputs or on uav_states, so it lacks the planner's inputs")
     rebuilder = _Rebuilder(bag, run_params(bag, given))
     waiting: deque[Any] = deque()
-    for kind, message in bag.messages("UavCommands", *_STATE_KINDS):
+    for kind, message in bag.messages("UavCommands", *_STATE_TOPICS):
         if kind != "UavCommands":
             rebuilder.states.append((kind, message))
             continue
@@ -101,12 +114,12 @@ class _Rebuilder:
 
     def _observe(self, slot: int, at_ns: int) -> Observation:
         inbox, states, self.states = self._inbox, self.states, []
-        add = dict(zip(_STATE_KINDS, (inbox.uavs.add, inbox.subscribers.add, inbox.add_links), strict=True))
+        add = inbox.handlers
         for kind, message in states:
             if (message.slot > slot) if kind == "LinkReports" else (stamp_ns(message) > at_ns):
                 self.states.append((kind, message))
             else:
                 with contextlib.suppress(BadMessageError):  # the planner dropped it too
-                    add[kind](message)
+                    add[_STATE_TOPICS[kind]](message)
         last_plan = self._last.plan if self._last else None
         return inbox.observe(slot, at_ns, last_plan.uav_ids if last_plan else ())

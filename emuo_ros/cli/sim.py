@@ -31,7 +31,9 @@ def add_node_arguments(parser: argparse.ArgumentParser) -> None:
 def options_from(args: argparse.Namespace) -> RunOptions:
     """How the flags ask for the scenario to be run."""
     return RunOptions(
+        preset=args.preset,
         tracks=tuple(args.tracks),
+        site=tuple(args.site),
         speed=getattr(args, "speed", ""),
         out=args.out or "",
         overwrite=args.overwrite,

@@ -27,6 +27,7 @@ def _parameters(*names: str) -> dict[str, Argument]:
 PLANNER_ARGUMENTS = {
     "preset": Argument("paper", f"One of {', '.join(PRESETS)}. Any parameter can be an argument too"),
     "config": Argument("", "A ROS parameter file or flat YAML, over the preset"),
+    "site": Argument("", "The place: GeoJSON, .plan, KML, KMZ, ED-269 or ED-318 files, joined by commas"),
     **_parameters("policy", "seed"),
     "namespace": Argument("", "Namespace of every node and topic"),
     "out": Argument("", "Folder for the results. Empty: a new one under runs/"),
@@ -37,7 +38,7 @@ PLANNER_ARGUMENTS = {
 SIM_ARGUMENTS = {
     **PLANNER_ARGUMENTS,
     **_parameters("slots", "uavs", "subscribers"),
-    "tracks": Argument("", "CSV or GPX files, folders or patterns, joined by commas"),
+    "tracks": Argument("", "People's tracks: files, folders or patterns, joined by commas"),
     "speed": Argument("", "Times real time, or max for lockstep. Empty: max, or 5 with RViz"),
     "report": Argument("true", "Write OUT/report.html at the end"),
 }
@@ -50,10 +51,12 @@ def truth(values: Mapping[str, str], name: str) -> bool:
 
 def scenario_and_options(values: Mapping[str, str]) -> tuple[Scenario, RunOptions]:
     """What the arguments describe. One that is named after a parameter sets it, unless it is empty."""
-    tracks = _track_paths(values.get("tracks", ""))
+    preset, tracks, site = values.get("preset") or "paper", *(_paths(values.get(key, "")) for key in ("tracks", "site"))
     switches = {name: truth(values, name) for name in ("overwrite", "record", "rviz")}
     options = RunOptions(
+        preset=preset,
         tracks=tracks,
+        site=site,
         speed=values.get("speed", ""),
         out=values.get("out", ""),
         namespace=values.get("namespace", ""),
@@ -61,10 +64,10 @@ def scenario_and_options(values: Mapping[str, str]) -> tuple[Scenario, RunOption
     )
     settings = {name: values[name] for name in DECLARATIONS if values.get(name)}
     config = Path(values["config"]).expanduser() if values.get("config") else None
-    return load_scenario(values.get("preset") or "paper", config, settings, tracks), options
+    return load_scenario(preset, config, settings, tracks, site), options
 
 
-def _track_paths(text: str) -> tuple[str, ...]:
+def _paths(text: str) -> tuple[str, ...]:
     """No shell expands ~ or * after `tracks:=`. A name is split only where that cannot tear a real file's apart."""
     whole = str(Path(text).expanduser())
     if not text or _exists(whole):

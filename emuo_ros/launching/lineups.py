@@ -7,11 +7,13 @@ import os
 import shutil
 import socket
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from emuo_ros.analysis.run_folder import prepare_folder
 from emuo_ros.launching.options import RunOptions, parse_namespace, parse_speed
 from emuo_ros.launching.programs import Program, Swarm
+from emuo_ros.messages.places import origin_text
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.resources import resource_folder
 from emuo_ros.scenario import Scenario
@@ -33,7 +35,7 @@ def sim_swarm(scenario: Scenario, options: RunOptions, *, external: bool = False
     folder = prepare_folder(options.out, overwrite=options.overwrite)
     simulator = {
         "speed": speed,
-        "tracks": [str(Path(path).expanduser().absolute()) for path in options.tracks],
+        "tracks": _absolute(options.tracks),
         "out": str(folder.absolute()),
         "recorded": options.record,
         "external_uavs": external,
@@ -47,7 +49,8 @@ def sim_swarm(scenario: Scenario, options: RunOptions, *, external: bool = False
         *_onlookers(options, folder),
     )
     moved = (f"another run is going on in this ROS domain, so this one is in {namespace}",) * (namespace != wanted)
-    return Swarm(scenario.params, programs, folder, namespace, f"{namespace}/clock", scenario.notes + moved)
+    swarm = Swarm(scenario.params, programs, folder, namespace, f"{namespace}/clock", moved)
+    return _described(swarm, scenario, options)
 
 
 def planner_swarm(
@@ -64,7 +67,19 @@ def planner_swarm(
             raise InputError(f"adapter must be a ROS parameter file, and there is no file {path}")
         programs.append(Program("adapter", parameter_files=(str(path),), vital=True))
     folder = prepare_folder(options.out, overwrite=options.overwrite) if options.record else None
-    return Swarm(scenario.params, (*programs, *_onlookers(options, folder)), folder, namespace, clock_topic)
+    swarm = Swarm(scenario.params, (*programs, *_onlookers(options, folder)), folder, namespace, clock_topic)
+    return _described(swarm, scenario, options)
+
+
+def _described(swarm: Swarm, scenario: Scenario, options: RunOptions) -> Swarm:
+    frame = scenario.params.site.frame
+    origin = (f"the map's origin is at {origin_text(frame)}",) if frame else ()
+    notes = (*scenario.notes, *origin, *swarm.notes)
+    return replace(swarm, notes=notes, preset=options.preset, site_files=tuple(_absolute(options.site)))
+
+
+def _absolute(paths: tuple[str, ...]) -> list[str]:
+    return [str(Path(path).expanduser().absolute()) for path in paths]
 
 
 def _onlookers(options: RunOptions, folder: Path | None) -> list[Program]:

@@ -16,7 +16,9 @@ _MAX_NAMESPACE_LENGTH = 128
 class RunOptions:
     """All that is not a parameter of the model."""
 
-    tracks: tuple[str, ...] = ()  # the files that the scenario was loaded with
+    preset: str = "paper"  # this and the files are those that the scenario was loaded with
+    tracks: tuple[str, ...] = ()
+    site: tuple[str, ...] = ()
     speed: str = ""  # empty: max, or a speed that can be watched if there is RViz
     out: str = ""
     overwrite: bool = False

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from emuo_ros.model.config import read_preset
+from emuo_ros.launching.site_file import site_file
+from emuo_ros.model.config import preset_values
 from emuo_ros.model.params import Params
+from emuo_ros.model.site import NO_SITE
 
 # A node that finds this in its environment stops when that process is no longer its parent.
 PARENT_VARIABLE = "EMUO_PARENT_PID"
 # The matrices are small: more threads only compete with the other nodes.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
-_FROM_TRACKS = ("area_m", "subscribers", "slots")
+_IMPLIED = ("area_m", "subscribers", "slots")  # by tracks, unless they are given
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Swarm:
     namespace: str = ""
     clock_topic: str | None = "/clock"  # None: the wall clock
     notes: tuple[str, ...] = ()
+    preset: str = "paper"
+    site_files: tuple[str, ...] = ()
 
     def adding(self, *programs: Program) -> "Swarm":
         """With more programs."""
@@ -85,7 +89,11 @@ class Swarm:
 
     def _changed(self) -> dict[str, Any]:
         """The parameters that a node would not arrive at by itself."""
-        plain = Params.from_dict(read_preset("paper")).to_dict()
-        return {
-            name: value for name, value in self.params.to_dict().items() if value != plain[name] or name in _FROM_TRACKS
+        plain, site = preset_values(self.preset), self.params.given_site
+        changed = {
+            name: value
+            for name, value in self.params.to_dict().items()
+            if getattr(self.params, name) != plain[name] or name in _IMPLIED
         }
+        place = {} if site == NO_SITE else {"site": list(self.site_files), "loaded_site": str(site_file(site))}
+        return {"preset": self.preset} | changed | place

@@ -1,10 +1,12 @@
 """The planner's input messages, gathered into each slot's observation."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from emuo_ros.messages.reading import NS_PER_S, SIMULATOR_SOURCE, BadMessageError, stamp_ns
+from emuo_ros.messages.gains import GainLog
+from emuo_ros.messages.reading import NS_PER_S, SIMULATOR_SOURCE, BadMessageError, read_remarks, stamp_ns
 from emuo_ros.messages.rosters import SubscriberRoster, UavRoster
 from emuo_ros.messages.screening import screened_links
 from emuo_ros.model.arrays import Ids
@@ -16,14 +18,26 @@ _REPORTED_SLOTS = 16  # more than a publisher keeps for a planner that starts la
 
 
 class Inbox:
-    """Feed `uavs`, `subscribers` and `add_links`, and `observe` once a slot. A refused message changes nothing."""
+    """Feed the `handlers`, and `observe` once a slot. A refused message changes nothing."""
 
     def __init__(self, params: Params) -> None:
         self.uavs = UavRoster(params)
         self.subscribers = SubscriberRoster(params)
+        self.gains = GainLog(params)
         self._reports: dict[int, list[Links]] = {}
         self._observed_slot = -1
         self._reports_expected = False
+
+    @property
+    def handlers(self) -> dict[str, Callable[[Any], None]]:
+        """What takes the messages of each topic."""
+        return {
+            "uav_sorties": self.uavs.sorties.add,
+            "uav_states": self.uavs.add,
+            "subscriber_states": self.subscribers.add,
+            "path_gains": self.gains.add,
+            "link_reports": self.add_links,
+        }
 
     def add_links(self, message: Any) -> None:
         """Take a LinkReports."""
@@ -46,6 +60,11 @@ class Inbox:
             return f"the state of {unheard[0]} on uav_states"
         if not self.subscribers.heard_all(SIMULATOR_SOURCE, stamp_ns(end)):
             return "the simulator's subscriber_states"
+        follows = read_remarks(end).follows
+        if "uav_sorties" in follows and self.uavs.sorties.unheard(end.uavs.id, stamp_ns(end)):
+            return "the simulator's uav_sorties"
+        if "path_gains" in follows and not self.gains.has(stamp_ns(end)):
+            return "the simulator's path_gains"
         return "the simulator's link_reports" if end.slot and end.slot not in self._reports else ""
 
     def awaits_reports(self, slot: int, commanded: Ids) -> bool:
@@ -58,12 +77,20 @@ class Inbox:
         links = _joined(reports) if reports and self._reported(slot).issuperset(commanded) else None
         self._reports = {later: parts for later, parts in self._reports.items() if later > slot}
         self._observed_slot, self._reports_expected = slot, bool(reports)
-        return Observation(slot, time_ns / NS_PER_S, self.uavs.at(time_ns), self.subscribers.at(time_ns), links)
+        uavs, people = self.uavs.at(time_ns), self.subscribers.at(time_ns)
+        gains = self.gains.take(time_ns, uavs.ids, people.ids)
+        return Observation(slot, time_ns / NS_PER_S, uavs, people, links, gains)
+
+    def forget(self, time_ns: int) -> None:
+        """Drop what has timed out, for while no plan does."""
+        self.subscribers.forget(time_ns)
+        self.gains.forget(time_ns)
 
     def clear(self) -> None:
         """Forget everything, for when time starts again."""
         self.uavs.clear()
         self.subscribers.clear()
+        self.gains.clear()
         self._reports, self._reports_expected = {}, False
         self.renumber()
 

@@ -2,18 +2,20 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import fields
-from typing import Any
+from dataclasses import fields, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emuo_ros.model.arrays import Floats
+from emuo_ros.model.arrays import Floats, carry_over, find
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.links import Links
+from emuo_ros.model.links import Links, PathGains
 from emuo_ros.model.observation import Observation, Subscribers, Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.plan import Fallback, Plan, PlanStatus
+from emuo_ros.model.site import NO_SITE, Site
 
 FRAME = "map"
 SIMULATOR_SOURCE = "simulator"
@@ -26,6 +28,14 @@ PLAYBACK_TYPES = {
     "switches": int,
     "switched_bps": float,
 }
+SORTIE_BLANKS = {"phase": 0, "height_m": np.nan, "home_m": np.nan, "recalled": False}
+
+
+class Remarks(NamedTuple):
+    """What a SlotEnd's or a PlannerInputs' parameters say beside the parameters. Released messages gain no fields."""
+
+    follows: tuple[str, ...] = ()  # the further topics that have a message for this one
+    site_digest: str = ""
 
 
 class BadMessageError(InputError):
@@ -51,6 +61,14 @@ def stamp_ns(message: Any) -> int:
     return time_ns(message.header.stamp)
 
 
+def check_newer(time_ns: int, known_ns: int, who: str) -> None:
+    """Refuse a message about `who` that is no news."""
+    if time_ns == known_ns:
+        raise BadMessageError("repeated", f"{who} was already heard with this stamp")
+    if time_ns < known_ns:
+        raise BadMessageError("out_of_order", f"{who} was already heard with a later stamp")
+
+
 def read_uav_states(messages: Sequence[Any]) -> Uavs:
     """UavState messages as one table, in their order."""
     return Uavs(
@@ -74,6 +92,38 @@ def read_fleet(message: Any) -> Uavs:
         _column(message, "mode", count, int),
         *(_column(message, name, count) for name in ("battery_fraction", "rotor_power_w", "uncertainty_m")),
     )
+
+
+def read_sorties(message: Any) -> Uavs:
+    """A UavSorties, as UAVs of which only the columns of `SORTIE_BLANKS` mean anything."""
+    count = len(message.id)
+    return Uavs(
+        message.id,
+        np.zeros((count, 2)),
+        phase=_column(message, "phase", count, int),
+        height_m=_column(message, "height_m", count),
+        home_m=_points(message, "home_x_m", "home_y_m", count),
+        recalled=_column(message, "recalled", count, bool),
+    )
+
+
+def with_sorties(uavs: Uavs, sorties: Uavs) -> Uavs:
+    """`uavs`, each with its row of `sorties` if it has one."""
+    row = find(uavs.ids, sorties.ids)
+    columns: dict[str, Any] = {
+        name: carry_over(getattr(sorties, name), row, blank) for name, blank in SORTIE_BLANKS.items()
+    }
+    return replace(uavs, **columns)
+
+
+def read_gains(message: Any) -> PathGains:
+    """A PathGains."""
+    count, rows = len(message.gain_db), []
+    for name in ("uav", "subscriber"):
+        rows.append(_column(message, name, count, int))
+        if (rows[-1] >= (ids := len(getattr(message, f"{name}_id")))).any():
+            raise BadMessageError("mismatched", f"{name} holds {rows[-1].max()}, but {name}_id has {ids} ids")
+    return PathGains(message.uav_id, message.subscriber_id, rows[0], rows[1], _column(message, "gain_db", count))
 
 
 def read_subscribers(message: Any) -> Subscribers:
@@ -157,18 +207,40 @@ def read_slot_end(end: Any, subscribers: Any, links: Any | None) -> tuple[Observ
     return after, read_status(end.status) if end.commanded else None
 
 
-def read_params(message: Any) -> Params:
+def read_params(message: Any, site: Site = NO_SITE) -> Params:
     """The parameters in a PlannerInputs or a SlotEnd."""
-    return params_from_json(message.parameters)
+    return params_from_json(message.parameters, site)
 
 
-def params_from_json(text: str) -> Params:
-    """Parameters as messages and bags hold them. Names that this program does not know are left out."""
+def params_from_json(text: str, site: Site = NO_SITE) -> Params:
+    """Parameters as messages and bags hold them."""
+    return Params.from_dict(values_from_json(text), site)
+
+
+def values_from_json(text: str) -> dict[str, Any]:
+    """The same, unchecked. Names that this program does not know are left out."""
+    return {name: value for name, value in _json_object(text).items() if name in DECLARATIONS}
+
+
+def read_remarks(message: Any) -> Remarks:
+    """Those of a PlannerInputs or a SlotEnd. Parameters that cannot be read have none."""
+    return _remarks(message.parameters)
+
+
+@lru_cache(maxsize=4)
+def _remarks(text: str) -> Remarks:
     try:
-        values = dict(json.loads(text))
+        values = _json_object(text)
+        return Remarks(tuple(map(str, values.get("follows", ()))), str(values.get("site", "")))
+    except (BadMessageError, TypeError):
+        return Remarks()
+
+
+def _json_object(text: str) -> dict[str, Any]:
+    try:
+        return dict(json.loads(text))
     except (ValueError, TypeError, RecursionError):
         raise BadMessageError("out_of_range", "parameters is not a JSON object") from None
-    return Params.from_dict({name: value for name, value in values.items() if name in DECLARATIONS})
 
 
 def _column(message: Any, name: str, count: int, kind: type = float) -> NDArray[Any]:

@@ -6,19 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from emuo_ros.messages.reading import NS_PER_S, PLAYBACK_TYPES, BadMessageError, read_uav_states, stamp_ns, to_ns
+from emuo_ros.messages.reading import (
+    NS_PER_S,
+    PLAYBACK_TYPES,
+    BadMessageError,
+    check_newer,
+    read_uav_states,
+    stamp_ns,
+    to_ns,
+)
 from emuo_ros.messages.screening import MODE_LEFT, screen_uav, screened_subscribers
+from emuo_ros.messages.sorties import SortieRoster
 from emuo_ros.model.observation import Subscribers, UavMode, Uavs
 from emuo_ros.model.params import MAX_SUBSCRIBERS, MAX_UAVS, Params
 
 _COLUMNS = {"demand_bps": float, **PLAYBACK_TYPES}
-
-
-def _check_newer(time_ns: int, known_ns: int, who: str) -> None:
-    if time_ns == known_ns:
-        raise BadMessageError("repeated", f"{who} was already heard with this stamp")
-    if time_ns < known_ns:
-        raise BadMessageError("out_of_order", f"{who} was already heard with a later stamp")
 
 
 class UavRoster:
@@ -27,6 +29,7 @@ class UavRoster:
     def __init__(self, params: Params) -> None:
         self._params = params
         self._newest: dict[str, tuple[int, Any]] = {}  # also of those who left, so that no straggler revives them
+        self.sorties = SortieRoster(params)
 
     def __len__(self) -> int:
         return sum(state.mode != MODE_LEFT for _, state in self._newest.values())
@@ -35,7 +38,7 @@ class UavRoster:
         """Take a UavState."""
         screen_uav(self._params, state)
         if state.id in self._newest:
-            _check_newer(stamp_ns(state), self._newest[state.id][0], repr(state.id))
+            check_newer(stamp_ns(state), self._newest[state.id][0], repr(state.id))
         elif len(self._newest) >= 2 * MAX_UAVS or len(self._newest) >= MAX_UAVS <= len(self):
             raise BadMessageError("too_many", f"{MAX_UAVS} UAVs are known already")
         self._newest[state.id] = stamp_ns(state), state
@@ -43,6 +46,7 @@ class UavRoster:
     def clear(self) -> None:
         """Forget them all."""
         self._newest = {}
+        self.sorties.clear()
 
     def unheard(self, ids: Iterable[str], since_ns: int = -1) -> list[str]:
         """Those of `ids` that have no state from `since_ns` on."""
@@ -56,7 +60,7 @@ class UavRoster:
         params = self._params
         self.forget(time_ns, only_left=True)
         entries = [entry for entry in self._newest.values() if entry[1].mode != MODE_LEFT]
-        uavs = read_uav_states([state for _, state in entries])
+        uavs = self.sorties.added_to(read_uav_states([state for _, state in entries]), [at for at, _ in entries])
         age_ns = np.array([time_ns - heard_ns for heard_ns, _ in entries], np.int64)
         stale = np.abs(age_ns) >= to_ns(min(params.slot_s, params.state_timeout_s))
         mode = np.where(stale, int(UavMode.SILENT), uavs.mode)
@@ -79,6 +83,7 @@ class UavRoster:
         ]
         for name in gone:
             del self._newest[name]
+        self.sorties.forget(since_ns, self._newest)
         return gone
 
 
@@ -104,7 +109,7 @@ class SubscriberRoster:
         people, time_ns, source = screened_subscribers(self._params, message), stamp_ns(message), message.source
         whole_ns = self._complete_ns.get(source)
         if whole_ns is not None and (message.complete or time_ns < whole_ns):
-            _check_newer(time_ns, whole_ns, f"source {source!r:.80}")
+            check_newer(time_ns, whole_ns, f"source {source!r:.80}")
         known = self._newest
         rows = np.column_stack([people.position_m, *(getattr(people, name) for name in _COLUMNS)]).tolist()
         news = {
@@ -113,7 +118,7 @@ class SubscriberRoster:
             if name not in known or known[name].time_ns < time_ns
         }
         if people.ids and not (news or message.complete or len(message.departed_id)):
-            _check_newer(time_ns, known[people.ids[0]].time_ns, repr(people.ids[0]))
+            check_newer(time_ns, known[people.ids[0]].time_ns, repr(people.ids[0]))
         gone = {name for name in message.departed_id if name in known and known[name].time_ns <= time_ns}
         if message.complete:
             missing = known.keys() - news.keys()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,24 +13,29 @@ from emuo_ros.messages.reading import (
     NS_PER_S,
     BadMessageError,
     read_fleet,
+    read_gains,
     read_inputs,
     read_links,
     read_plan,
+    read_sorties,
     read_subscribers,
     stamp_ns,
     to_ns,
+    with_sorties,
 )
-from emuo_ros.model.links import Links
-from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
+from emuo_ros.model.links import Links, PathGains
+from emuo_ros.model.observation import Observation, Phase, Subscribers, UavMode, Uavs
 from emuo_ros.model.params import MAX_SUBSCRIBERS, MAX_UAVS, Params
 from emuo_ros.model.plan import Plan
 
 MODE_LEFT = 4
 MAX_ID_LENGTH = 256
+MAX_GAINS = 20_000_000
 # Beyond the geofence by this much is a mistake, such as UTM coordinates, and no longer a straggler.
 FAR_M = 100_000.0
 _MOST_BPS = 1e15
 _MOST_POWER_W = 1e6
+_MOST_GAIN_DB = 1000.0
 _MOST_PLAYED = 1e15
 _MOST_MEASURED = 1e9  # of metres, metres a second or watts
 _MOST_COMMANDED = 1e100  # vehicles keep to their limits whatever they are told, but its square must be finite
@@ -66,6 +72,27 @@ def screen_uav(params: Params, state: Any) -> None:
     ):
         if not low <= value <= high:
             raise _refusal(f"{name} of {state.id!r}", value, cause)
+
+
+def screened_sorties(params: Params, message: Any) -> Uavs:
+    """The rows of a UavSorties, as `read_sorties` gives them."""
+    check_frame(message)
+    _check_ids(message.id, MAX_UAVS)
+    sorties = read_sorties(message)
+    low_m, high_m = params.fence_m
+    _check_range("phase", sorties.phase, 0, max(Phase))
+    _check_range("height_m", sorties.height_m[~np.isnan(sorties.height_m)], -FAR_M, FAR_M)
+    _check_range("a home", sorties.home_m[~np.isnan(sorties.home_m).all(1)], low_m - FAR_M, high_m + FAR_M, "too_far")
+    return sorties
+
+
+def screened_gains(message: Any) -> PathGains:
+    """The measurements in a PathGains."""
+    _check_ids(message.uav_id, MAX_UAVS)
+    _check_ids(message.subscriber_id, MAX_SUBSCRIBERS)
+    gains = read_gains(message)
+    _check_range("gain_db", gains.gain_db, -_MOST_GAIN_DB, _MOST_GAIN_DB)
+    return gains
 
 
 def screened_subscribers(params: Params, message: Any) -> Subscribers:
@@ -115,14 +142,29 @@ def screened_fleet(message: Any) -> Uavs:
     return uavs
 
 
-def screened_inputs(params: Params, message: Any) -> Observation:
-    """The observation in a PlannerInputs."""
+def screened_inputs(params: Params, message: Any, extra: Any | None = None) -> Observation:
+    """The observation in a PlannerInputs, and in the ExtraInputs that goes with it."""
     screened_fleet(message.uavs)
     screened_subscribers(params, message.subscribers)
     screened_links(message.links)
     if not message.slot:
         raise BadMessageError("out_of_range", "slots count from 1")
-    return read_inputs(message)
+    observation = read_inputs(message)
+    if extra is None:
+        return observation
+    uavs = with_sorties(observation.uavs, screened_sorties(params, extra.sorties))
+    return replace(observation, uavs=uavs, gains=screened_gains(extra.gains) if extra.has_gains else None)
+
+
+def screened_truth(params: Params, told: Observation, truth: Any) -> Observation:
+    """What the simulator `told` of a slot, with its SlotTruth."""
+    people, columns = told.subscribers, (truth.subscriber_x_m, truth.subscriber_y_m)
+    if any(map(len, columns)):
+        if any(len(column) != len(people) for column in columns):
+            raise BadMessageError("mismatched", f"the true positions are not those of {len(people)} people")
+        people = replace(people, position_m=np.column_stack(columns))
+        _check_range("a position", people.position_m, -_MOST_MEASURED, _MOST_MEASURED, "too_far")
+    return replace(told, uavs=with_sorties(told.uavs, screened_sorties(params, truth.sorties)), subscribers=people)
 
 
 def check_frame(message: Any) -> None:

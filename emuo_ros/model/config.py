@@ -28,6 +28,11 @@ def read_preset(name: str) -> dict[str, Any]:
     return read_config(resource_folder("config") / f"{name}.yaml")
 
 
+def preset_values(name: str) -> dict[str, Any]:
+    """Every parameter's value under a preset."""
+    return {key: declaration.default for key, declaration in DECLARATIONS.items()} | read_preset(name)
+
+
 def read_config(path: str | Path) -> dict[str, Any]:
     """The checked values of a ROS parameter file, or of flat YAML."""
     values: dict[str, Any] = {}

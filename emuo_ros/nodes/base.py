@@ -15,16 +15,21 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from emuo_ros.launching.programs import PARENT_VARIABLE
+from emuo_ros.launching.site_file import read_site_file
 from emuo_ros.model.config import PRESETS, checked, read_config, read_preset
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.params import DECLARATIONS, Params, check_name
+from emuo_ros.model.site import NO_SITE
+from emuo_ros.nodes.place import Place
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 _SHARED_OPTIONS = {
     "preset": Declaration("paper", "", "Parameter values to start from", choices=PRESETS),
     "config": Declaration("", "", "A ROS parameter file or flat YAML, over the preset"),
+    "site": Declaration([], "", "The place: GeoJSON, .plan, KML, KMZ, ED-269 or ED-318 files"),
+    "loaded_site": Declaration("", "", "Set by the launchers: a file with the site as they have laid it on the map"),
 }
 _NOT_OURS = ("use_sim_time", "config_version", "start_type_description_service", "qos_overrides")
 _PATIENCE_S = 1.0
@@ -50,11 +55,23 @@ class EmuoNode(Node):
         self.params = self.load_params({key: checked(key, given[key]) for key in given if key in DECLARATIONS})
         for key, value in (self.options | self.params.to_dict()).items():
             self._declare(key, value, declared.get(key) or DECLARATIONS[key])
+        self.place = Place(self)
+        if self.params.site.frame:
+            self.place.announce(self.params.site.frame)
 
     def load_params(self, settings: dict[str, Any]) -> Params:
-        """The preset, then the config file, then the node's ROS parameters."""
-        config = read_config(self.options["config"]) if self.options["config"] else {}
-        return Params.from_dict(read_preset(self.options["preset"]) | config | settings)
+        """The preset, then what the site implies, then the config file, then the node's ROS parameters."""
+        options = self.options
+        if options["site"] and not options["loaded_site"]:
+            from emuo_ros.scenario import load_scenario  # most nodes start sooner without it
+
+            scenario = load_scenario(options["preset"], options["config"], settings, site=options["site"])
+            for note in scenario.notes:
+                self.get_logger().info(note)
+            return scenario.params
+        config = read_config(options["config"]) if options["config"] else {}
+        site = read_site_file(options["loaded_site"]) if options["loaded_site"] else NO_SITE
+        return Params.from_dict(read_preset(options["preset"]) | config | settings, site)
 
     def now_ns(self) -> int:
         """The ROS clock: 0 while `use_sim_time` is set and no /clock has come."""

@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from std_msgs.msg import Header
 
 from emuo_ros import msg
+from emuo_ros.messages.places import site_digest, without_frame
 from emuo_ros.messages.reading import FRAME, NS_PER_S, PLAYBACK_TYPES, to_ns
 from emuo_ros.model.arrays import find
-from emuo_ros.model.links import Links
+from emuo_ros.model.frame import MapFrame
+from emuo_ros.model.links import Links, PathGains
 from emuo_ros.model.observation import Observation, Subscribers, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import Plan, PlanStatus
+from emuo_ros.model.site import Site
 
 _UNKNOWN = -1.0
 
@@ -34,22 +37,22 @@ def header(time_ns: int) -> Header:
 
 
 def uav_states(uavs: Uavs, time_ns: int, altitude_m: float) -> list[msg.UavState]:
-    """One message for each UAV."""
-    stamped = header(time_ns)
+    """One message for each UAV. Those whose height is not known are at `altitude_m`."""
+    stamped, height_m = header(time_ns), np.where(np.isnan(uavs.height_m), altitude_m, uavs.height_m)
     columns = (uavs.position_m, uavs.velocity_mps, uavs.mode, uavs.battery_fraction, uavs.rotor_power_w)
     return [
         msg.UavState(
             header=stamped,
             id=name,
             mode=mode,
-            position=Point(x=x, y=y, z=altitude_m),
+            position=Point(x=x, y=y, z=z),
             velocity=Vector3(x=float(east), y=float(north)),
             battery_fraction=_UNKNOWN if math.isnan(charge) else charge,
             rotor_power_w=_UNKNOWN if math.isnan(rotor_w) else rotor_w,
             uncertainty_m=radius_m,
         )
-        for name, (x, y), (east, north), mode, charge, rotor_w, radius_m in zip(
-            uavs.ids, *(column.tolist() for column in (*columns, uavs.uncertainty_m)), strict=True
+        for name, (x, y), (east, north), mode, charge, rotor_w, radius_m, z in zip(
+            uavs.ids, *(column.tolist() for column in (*columns, uavs.uncertainty_m, height_m)), strict=True
         )
     ]
 
@@ -66,6 +69,37 @@ def fleet(uavs: Uavs) -> msg.Fleet:
         battery_fraction=_array(uavs.battery_fraction),
         rotor_power_w=_array(uavs.rotor_power_w),
         uncertainty_m=_array(uavs.uncertainty_m),
+    )
+
+
+def has_sorties(uavs: Uavs) -> bool:
+    """Whether a UavSorties would say anything."""
+    known = np.isfinite(uavs.height_m).any() or np.isfinite(uavs.home_m).any()
+    return bool(known or uavs.phase.any() or uavs.recalled.any())
+
+
+def uav_sorties(uavs: Uavs, time_ns: int) -> msg.UavSorties:
+    """What the UAVs add to their states."""
+    return msg.UavSorties(
+        header=header(time_ns),
+        id=list(uavs.ids),
+        phase=_array(uavs.phase, "B"),
+        height_m=_array(uavs.height_m),
+        home_x_m=_array(uavs.home_m[:, 0]),
+        home_y_m=_array(uavs.home_m[:, 1]),
+        recalled=uavs.recalled.tolist(),
+    )
+
+
+def path_gains(gains: PathGains, time_ns: int) -> msg.PathGains:
+    """What phones measured at `time_ns`."""
+    return msg.PathGains(
+        header=header(time_ns),
+        uav_id=list(gains.uav_ids),
+        subscriber_id=list(gains.subscriber_ids),
+        uav=_array(gains.uav, "I"),
+        subscriber=_array(gains.subscriber, "I"),
+        gain_db=_array(gains.gain_db),
     )
 
 
@@ -130,7 +164,7 @@ def planner_inputs(
         slot=observation.slot + 1,
         planner_id=planner_id,
         step=step,
-        parameters=_as_json(params),
+        parameters=_as_json(params, ("extra_inputs",) * _has_extras(observation)),
         uavs=fleet(observation.uavs),
         subscribers=subscriber_states(observation.subscribers, time_ns, complete=True),
     )
@@ -139,20 +173,70 @@ def planner_inputs(
     return message
 
 
+def extra_inputs(observation: Observation, time_ns: int, planner_id: str, step: int) -> msg.ExtraInputs | None:
+    """What `planner_inputs` has no fields for, if there is any."""
+    if not _has_extras(observation):
+        return None
+    message = msg.ExtraInputs(header=header(time_ns), slot=observation.slot + 1, planner_id=planner_id, step=step)
+    message.sorties = uav_sorties(observation.uavs, time_ns)
+    if observation.gains is not None:
+        message.has_gains, message.gains = True, path_gains(observation.gains, time_ns)
+    return message
+
+
+def slot_truth(truth: Observation, told: Observation, time_ns: int) -> msg.SlotTruth | None:
+    """What a bag would lack of the trace, if anything."""
+    true_m = truth.subscribers.position_m
+    exact = np.array_equal(true_m, told.subscribers.position_m)
+    if exact and not has_sorties(truth.uavs):
+        return None
+    message = msg.SlotTruth(header=header(time_ns), slot=truth.slot, sorties=uav_sorties(truth.uavs, time_ns))
+    if not exact:
+        message.subscriber_x_m, message.subscriber_y_m = _array(true_m[:, 0]), _array(true_m[:, 1])
+    return message
+
+
 def slot_end(
-    after: Observation, status: PlanStatus | None, params: Params, time_ns: int, *, measured: bool = False
+    after: Observation,
+    status: PlanStatus | None,
+    params: Params,
+    time_ns: int,
+    *,
+    measured: bool = False,
+    follows: tuple[str, ...] = (),
 ) -> msg.SlotEnd:
     """The mark of the slot that ended with `after`. `status` is its plan's, if one arrived."""
     return msg.SlotEnd(
         header=header(time_ns),
         slot=after.slot,
         last=after.slot >= params.slots,
-        parameters=_as_json(params),
+        parameters=_as_json(params, follows),
         uavs=fleet(after.uavs),
         measured=measured,
         commanded=status is not None,
         status=plan_status(status or PlanStatus()),
     )
+
+
+def site(place: Site, source: str) -> msg.Site:
+    """All of a site but its frame."""
+    text = json.dumps(without_frame(place).to_json(), separators=(",", ":"))
+    return msg.Site(header=header(0), source=source, site=text)
+
+
+def map_origin(frame: MapFrame, source: str) -> msg.MapOrigin:
+    """Where `source` takes the map to be."""
+    return msg.MapOrigin(
+        header=header(0),
+        source=source,
+        latitude_deg=float(frame.latitude_deg),
+        longitude_deg=float(frame.longitude_deg),
+        altitude_m=math.nan if frame.altitude_m is None else float(frame.altitude_m),
+    )
+
+
+def _has_extras(observation: Observation) -> bool:
+    return observation.gains is not None or has_sorties(observation.uavs)
 
 
 def _link_fields(links: Links) -> dict[str, Any]:
@@ -173,5 +257,6 @@ def _array(values: NDArray[Any], code: str = "d") -> "array[Any]":
 
 
 @lru_cache(maxsize=2)
-def _as_json(params: Params) -> str:
-    return json.dumps(params.to_dict(), separators=(",", ":"))
+def _as_json(params: Params, follows: tuple[str, ...]) -> str:
+    remarks = {"follows": follows, "site": site_digest(params.site)}
+    return json.dumps(params.to_dict() | {key: value for key, value in remarks.items() if value}, separators=(",", ":"))

@@ -16,32 +16,33 @@ from emuo_ros.scenario import load_scenario
 
 
 @cache
-def _fly(preset="paper", *, slots=8, restart_at=None, reweigh_at=None, **settings):
+def _fly(preset="paper", *, slots=8, restart_at=None, reweigh_at=None, site=(), **settings):
     """The loop as the nodes run it in lockstep. Each message has the slot that it plans or ends."""
     pytest.importorskip("emuo_ros.msg", reason="the messages are not built")
     from rclpy.serialization import serialize_message
 
     from emuo_ros import msg
     from emuo_ros.nodes import conversion
+    from emuo_ros.nodes.simulator.outputs import SlotMessages
 
-    scenario = load_scenario(preset, settings={"slots": slots, **settings})
+    scenario = load_scenario(preset, settings={"slots": slots, **settings}, site=site)
     params, world = scenario.params, scenario.world()
-    run = SimpleNamespace(params=params, header=header_row(params, world.observation), rows=[], messages=[])
+    run = SimpleNamespace(params=params, header=header_row(params, world.truth), rows=[], messages=[])
 
     def publish(topic, slot, message):
         kind, data = f"emuo_ros/msg/{type(message).__name__}", serialize_message(message)
         run.messages.append(SimpleNamespace(topic=f"/{topic}", type=kind, slot=slot, data=data))
 
+    if not params.site.is_bare:
+        publish("site", 0, conversion.site(params.site, "/simulator"))
+    if params.site.frame:
+        publish("map_origin", 0, conversion.map_origin(params.site.frame, "/simulator"))
+    outputs = SlotMessages(params)
     planner, planner_id, step, status = Planner(params), "first", 0, None
     for slot in range(slots + 1):
         now, time_ns = world.observation, (slot + 1) * to_ns(params.slot_s)
-        for state in conversion.uav_states(now.uavs, time_ns, params.altitude_m):
-            publish("uav_states", slot, state)
-        people = conversion.subscriber_states(now.subscribers, time_ns, "simulator", complete=True)
-        publish("subscriber_states", slot, people)
-        if slot:
-            publish("link_reports", slot, conversion.link_reports(now.links, slot, time_ns))
-        publish("slot_ends", slot, conversion.slot_end(now, status, params, time_ns))
+        for topic, message in outputs.of(world, status, time_ns):
+            publish(topic, slot, message)
         if slot == slots:
             return run
         if slot + 1 == restart_at:
@@ -50,10 +51,13 @@ def _fly(preset="paper", *, slots=8, restart_at=None, reweigh_at=None, **setting
             planner.set_weights(power_weight_per_w=5000)
         plan = planner.step(now)
         publish("uav_commands", slot + 1, conversion.uav_commands(plan, now.uavs, params, time_ns, planner_id))
+        if extra := conversion.extra_inputs(now, time_ns, planner_id, step):
+            publish("extra_inputs", slot + 1, extra)
         publish("planner_inputs", slot + 1, conversion.planner_inputs(now, planner.params, time_ns, planner_id, step))
         publish("planner_status", slot + 1, msg.PlannerStatus(policy=params.policy, slot=slot + 1))
         step, status = step + 1, plan.status
-        run.rows.append(slot_row(world.advance(plan), status))
+        world.advance(plan)
+        run.rows.append(slot_row(world.truth, status))
     return run
 
 

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from std_srvs.srv import SetBool
 from emuo_ros import msg
 from emuo_ros.analysis.trace import positions_m, read_trace
 from emuo_ros.messages.reading import stamp_ns, to_ns
+from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.observation import UavMode, Uavs
 from emuo_ros.nodes import conversion
 from emuo_ros.nodes.topics import advertise, subscribe
@@ -63,10 +65,12 @@ def test_a_full_disk_is_reported_and_does_not_stop_the_flight(spawn, probe, tmp_
 def test_with_external_uavs_it_follows_their_clock_and_needs_no_planner(spawn, probe, tmp_path):
     simulator = spawn.node("simulator", external_uavs=True, use_sim_time=True, uavs=2, slots=3, out="out")
     ends, clock = probe.listen("slot_ends"), probe.node.create_publisher(Clock, "/clock", 1)
-    states = advertise(probe.node, "uav_states")
+    states, sorties = advertise(probe.node, "uav_states"), advertise(probe.node, "uav_sorties")
+    advertise(probe.node, "map_origin").publish(conversion.map_origin(MapFrame(47.4, 8.5, 489.0), "/bridge"))
 
     def fly(time_s, mode=UavMode.COMMANDABLE):
         uavs = Uavs(("uav2", "uav1"), [[time_s, 0], [time_s, 99]], np.array([[1.0, 0]] * 2), np.full(2, mode))
+        sorties.publish(conversion.uav_sorties(replace(uavs, height_m=[118.0, 121.0]), to_ns(time_s)))
         for state in conversion.uav_states(uavs, to_ns(time_s), 120.0):
             states.publish(state)
         clock.publish(Clock(clock=conversion.time_message(to_ns(time_s))))
@@ -77,7 +81,11 @@ def test_with_external_uavs_it_follows_their_clock_and_needs_no_planner(spawn, p
         probe.until(lambda slot=slot: len(ends) > slot, lambda time_s=time_s: fly(time_s))
     assert simulator.wait() == 0
     start_s = stamp_ns(ends[0]) / 1e9
-    for row in read_trace(tmp_path / "out")[1]:
+    header, rows = read_trace(tmp_path / "out")
+    assert (header["measured"], MapFrame(**header["origin"])) == (True, MapFrame(47.4, 8.5, 489.0))
+    assert "latitude 47.4000000, longitude 8.5000000, 489 m above the sea, says '/bridge'" in simulator.output
+    for row in rows:
+        assert row["uavs"]["z"] == [121, 118]
         assert row["uavs"]["id"] == ["uav1", "uav2"]
         assert row["uavs"]["x"] == pytest.approx([start_s + 2 * row["slot"]] * 2)
 

@@ -12,14 +12,16 @@ import numpy as np
 
 from emuo_ros import msg
 from emuo_ros.messages.inbox import Inbox
-from emuo_ros.messages.reading import BadMessageError, read_params, stamp_ns, to_ns
+from emuo_ros.messages.places import site_digest
+from emuo_ros.messages.reading import BadMessageError, read_remarks, stamp_ns, to_ns, values_from_json
 from emuo_ros.messages.screening import screen_stamp
 from emuo_ros.messages.timetable import PACES, Boundary, Timetable
 from emuo_ros.model.arrays import Ids
+from emuo_ros.model.config import checked
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Observation, UavMode
-from emuo_ros.model.params import LIVE_WEIGHTS
+from emuo_ros.model.params import DECLARATIONS, LIVE_WEIGHTS
 from emuo_ros.model.plan import Plan
 from emuo_ros.nodes import conversion
 from emuo_ros.nodes.base import EmuoNode, run_node
@@ -53,27 +55,29 @@ class PlannerNode(EmuoNode):
         self._next_heartbeat_s = self._planned_s = 0.0
         self._status = msg.PlannerStatus(policy=self.params.policy)
         self._controls, self._diagnostics, self._intake = Controls(self, self._reset), Diagnostics(self), Intake(self)
-        for topic, add in (
-            ("uav_states", self._inbox.uavs.add),
-            ("subscriber_states", self._inbox.subscribers.add),
-            ("link_reports", self._inbox.add_links),
-            ("slot_ends", self._add_mark),
-        ):
+        for topic, add in (self._inbox.handlers | {"slot_ends": self._add_mark}).items():
             self._intake.listen(topic, partial(self._receive, add), reliable=self._lockstep)
         self._statuses, self._inputs = advertise(self, "planner_status"), advertise(self, "planner_inputs")
+        self._extras = advertise(self, "extra_inputs")
+        self.place.publish_site(self.params.site)
         self._commands = advertise(self, "uav_commands")  # last: a simulator starts when it sees this
 
     def tick(self) -> None:
         """Plan if a slot is due."""
         self._intake.drain()
         now_ns = self._watched_now_ns()
-        if self._controls.enabled and (now_ns or self._lockstep):
+        if self._controls.enabled and (now_ns or self._lockstep) and not self._disputed:
             boundary = self._timetable.due(now_ns, self._inbox, self._commanded)
             if boundary and boundary.slot < self._last_slot:
                 self._plan(boundary)
         self.waiting_for(self._obstacle())
         if time.monotonic() >= self._next_heartbeat_s:
             self._heartbeat()
+
+    @property
+    def _disputed(self) -> bool:
+        """No flight begins on two maps. One that is under way goes on, as UAVs without plans cannot get home."""
+        return bool(self.place.dispute) and not self._status.slot
 
     def _start_over(self) -> None:
         self._inbox.clear()
@@ -129,24 +133,29 @@ class PlannerNode(EmuoNode):
 
     def _meet_simulator(self, end: msg.SlotEnd) -> None:
         try:
-            theirs = read_params(end)
+            told = {name: checked(name, value) for name, value in values_from_json(end.parameters).items()}
         except InputError as error:
             raise BadMessageError("out_of_range", str(error)) from None
-        if theirs.slot_s != self.params.slot_s:
-            raise BadMessageError("mismatched", f"its slot_s is {theirs.slot_s:g}, and ours {self.params.slot_s:g}")
-        self._simulator_parameters, self._last_slot = end.parameters, theirs.slots
-        ours = self.params.to_dict()
-        if names := [key for key, value in theirs.to_dict().items() if value != ours[key] and key not in _NOT_SHARED]:
+        theirs = {name: each.default for name, each in DECLARATIONS.items()} | told
+        if (slot_s := theirs["slot_s"]) != self.params.slot_s:
+            raise BadMessageError("mismatched", f"its slot_s is {slot_s:g}, and ours {self.params.slot_s:g}")
+        self._simulator_parameters, self._last_slot = end.parameters, theirs["slots"]
+        names = [key for key, value in theirs.items() if value != getattr(self.params, key) and key not in _NOT_SHARED]
+        if read_remarks(end).site_digest != site_digest(self.params.site):
+            names.append("site")
+        if names:
             self.get_logger().warning(f"the simulator has other values of {', '.join(names)}")
 
     def _plan(self, boundary: Boundary) -> None:
         observation = self._inbox.observe(*boundary, self._commanded)
         if self._controls.paused:
-            observation = replace(observation, subscribers=observation.subscribers.take(np.empty(0, int)))
+            observation = replace(observation, subscribers=observation.subscribers.take(np.empty(0, int)), gains=None)
         if self._planner.params != self.params:
             self._planner.set_weights(**{name: getattr(self.params, name) for name in LIVE_WEIGHTS})
         plan, params, start_ns = self._planner.step(observation), self._planner.params, boundary.time_ns
         self._commands.publish(conversion.uav_commands(plan, observation.uavs, params, start_ns, self._planner_id))
+        if extra := conversion.extra_inputs(observation, start_ns, self._planner_id, self._step):
+            self._extras.publish(extra)
         self._inputs.publish(conversion.planner_inputs(observation, params, start_ns, self._planner_id, self._step))
         self._step, self._commanded, self._planned_s = self._step + 1, plan.uav_ids, time.monotonic()
         self._note(observation, plan)
@@ -164,6 +173,8 @@ class PlannerNode(EmuoNode):
         """What keeps the planner from planning, or ""."""
         if not self._controls.enabled:
             return ""
+        if self._disputed:
+            return f"the nodes to agree, as {self.place.dispute}"
         if not self._lockstep and not self._clock_ns:
             return "/clock, because use_sim_time is set"
         if self._timetable.waiting_for:
@@ -188,7 +199,7 @@ class PlannerNode(EmuoNode):
 
     def _heartbeat(self) -> None:
         self._next_heartbeat_s, time_ns = time.monotonic() + _HEARTBEAT_S, self._time_ns()
-        self._inbox.subscribers.forget(time_ns)  # also while no plan does
+        self._inbox.forget(time_ns)
         if not time_ns and self.options["pace"] != "clock":
             return  # the simulator's clock is about to come, and a bag is better without zero stamps
         status = self._current_status(time_ns)

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from typing import Any
 
-from emuo_ros.messages.reading import stamp_ns
+from emuo_ros.messages.reading import read_remarks, stamp_ns
 
 PATIENCE_S = 3.0  # after which a message is taken as lost, as with a planner that was killed between two
 
@@ -17,6 +17,7 @@ class Progress:
         self._newest_ns: dict[str, int] = defaultdict(lambda: -1)
         self._ends: deque[tuple[Any, float]] = deque()
         self._start_ns = 0
+        self._followed: tuple[str, ...] = ()  # what came with the mark that the next plan is made from
 
     def note(self, topic: str, time_ns: int) -> None:
         """A message with this stamp is stored."""
@@ -36,11 +37,15 @@ class Progress:
                 break
             self._ends.popleft()
             self.slot, self.finished, self._start_ns = end.slot, end.last, stamp_ns(end)
+            self._followed = read_remarks(end).follows
         return (self.slot, self.finished) != before
 
     def _needs(self, end: Any, with_markers: bool) -> dict[str, int]:
         """For each topic, the stamp that it must have reached. A plan is stamped with its slot's start."""
-        needs = {"subscriber_states": stamp_ns(end)}
+        remarks = read_remarks(end)
+        needs = dict.fromkeys(("subscriber_states", *remarks.follows), stamp_ns(end))
+        if remarks.site_digest:
+            needs["site"] = 0
         if not end.measured:
             needs["uav_states"] = stamp_ns(end)
         if end.slot:
@@ -50,6 +55,7 @@ class Progress:
                 "uav_commands",
                 "planner_inputs",
                 "planner_status",
+                *["extra_inputs"] * bool({"uav_sorties", "path_gains"}.intersection(self._followed)),
                 *["markers"] * (end.last and with_markers),
             ]
             needs |= dict.fromkeys(plan_topics, self._start_ns)

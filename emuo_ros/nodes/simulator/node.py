@@ -3,12 +3,14 @@
 import math
 import sys
 import time
+from collections.abc import Callable
+from dataclasses import astuple, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from std_srvs.srv import SetBool
 
-from emuo_ros import msg
 from emuo_ros.analysis.run_folder import RunWriter, prepare_folder
 from emuo_ros.launching.options import parse_speed
 from emuo_ros.messages.orders import Orders
@@ -24,11 +26,12 @@ from emuo_ros.nodes.intake import Intake
 from emuo_ros.nodes.simulator.clock import PERIOD_S, SimClock
 from emuo_ros.nodes.simulator.outputs import WorldOutputs
 from emuo_ros.nodes.simulator.recorder_watch import RecorderWatch
-from emuo_ros.scenario import load_scenario
+from emuo_ros.scenario import Scenario, load_scenario
+from emuo_ros.tracks import read_crowd
 
 OPTIONS = {
     "speed": Declaration("1", "", "Times real time, or max for lockstep with the planner"),
-    "tracks": Declaration([], "", "CSV or GPX files, or folders of them"),
+    "tracks": Declaration([], "", "Files of people's tracks, or folders of them"),
     "out": Declaration("", "", "Folder for the results; empty for a new one under runs/"),
     "overwrite": Declaration(False, "", "Replace an earlier run in that folder"),
     "recorded": Declaration(False, "", "A recorder writes into that folder too: wait for it"),
@@ -36,6 +39,7 @@ OPTIONS = {
 }
 _REPEAT_START_S = 0.5
 _PROGRESS_S = 10.0
+_ORIGIN_PATIENCE_S = 2.0
 
 
 class SimulatorNode(EmuoNode):
@@ -49,6 +53,8 @@ class SimulatorNode(EmuoNode):
         self._orders = Orders(params)
         self._lockstep, self._running, self._paused = math.isinf(speed) and not external, False, False
         self._repeat_at_s, self._progress_at_s = 0.0, time.monotonic() + _PROGRESS_S
+        self._origin_due_s = math.inf
+        self.place.publish_site(params.site)
         self._recorder = RecorderWatch(self, expected=self.options["recorded"])
         self._intake = Intake(self)
         self._intake.listen("uav_commands", self._orders.add, reliable=True)
@@ -57,14 +63,19 @@ class SimulatorNode(EmuoNode):
         self._sim_clock = None if external else SimClock(self, params.slot_s, speed)
         self.tick_s = PERIOD_S
         if external:
-            self._intake.listen("uav_states", self._add_measured, reliable=False)
+            for topic, add in (("uav_sorties", self._fleet.sorties.add), ("uav_states", self._fleet.add)):
+                self._intake.listen(topic, partial(self._add_measured, add), reliable=False)
         else:
             self.create_service(SetBool, "~/pause", self._on_pause)
 
     def load_params(self, settings: dict[str, Any]) -> Params:
         """The tracks have their say too."""
         options = self.options
-        self._scenario = load_scenario(options["preset"], options["config"], settings, options["tracks"])
+        if options["loaded_site"]:
+            self._scenario = self._launched_scenario(super().load_params(settings))
+            return self._scenario.params
+        files = options["tracks"], options["site"]
+        self._scenario = load_scenario(options["preset"], options["config"], settings, *files)
         for note in self._scenario.notes:
             self.get_logger().info(note)
         return self._scenario.params
@@ -91,16 +102,25 @@ class SimulatorNode(EmuoNode):
             self.get_logger().warning(f"dropped messages: {dropped}")
         self._outputs.flush()
 
+    def _launched_scenario(self, params: Params) -> Scenario:
+        """The launcher has settled the site and its frame, so the tracks only have to be laid on that map."""
+        if not self.options["tracks"]:
+            return Scenario(params)
+        tracks, frame = read_crowd(self.options["tracks"], params.to_dict()), params.site.frame
+        if frame and (self.options["site"] or (tracks.in_degrees and tracks.origin_deg != astuple(frame)[:2])):
+            tracks = tracks.in_frame(frame)
+        return Scenario(params, tracks)
+
     def _prepared_folder(self) -> Path:
         out = Path(self.options["out"]).expanduser()
         if self.options["recorded"] and self.options["out"] and out.is_dir() and not (out / "trace.jsonl").exists():
             return out  # the bag in it is this run's
         return prepare_folder(self.options["out"], overwrite=self.options["overwrite"])
 
-    def _add_measured(self, state: msg.UavState) -> None:
+    def _add_measured(self, add: Callable[[Any], None], message: Any) -> None:
         if now_ns := self.now_ns():
-            screen_stamp(self.params, state, now_ns)
-            self._fleet.add(state)
+            screen_stamp(self.params, message, now_ns)
+            add(message)
 
     def _on_pause(self, request: Any, response: Any) -> Any:
         self._paused = request.data
@@ -123,12 +143,19 @@ class SimulatorNode(EmuoNode):
         uavs = self._fleet.at(now_ns)
         if len(uavs) < self.params.uavs or not (uavs.mode == UavMode.COMMANDABLE).any():
             return f"{self.params.uavs} UAVs on uav_states, and one that can be commanded"
+        self._origin_due_s = min(self._origin_due_s, time.monotonic() + _ORIGIN_PATIENCE_S)
+        if self.place.has_unheard and time.monotonic() < self._origin_due_s:
+            return "the vehicles' origin on map_origin"
         self._begin(uavs, now_ns)
         return ""
 
     def _begin(self, measured: Uavs | None, now_ns: int) -> None:
         self._world, self._start_ns = self._scenario.world(measured), now_ns
-        self._writer = RunWriter(self.params, self._world.observation, self._folder)
+        params, frame = self.params, self.place.frame
+        if frame and frame != params.site.frame:
+            params = params.with_site(replace(params.site, frame=frame))
+            self.place.announce(frame)
+        self._writer = RunWriter(params, self._world.truth, self._folder, measured=measured is not None)
         self.get_logger().info(f"flying {self.params.slots} slots into {self._folder}")
         self._publish(None)
 
@@ -159,7 +186,8 @@ class SimulatorNode(EmuoNode):
     def _end_slot(self, measured: Uavs | None) -> None:
         assert self._writer is not None
         plan = self._orders.take()
-        after, status = self._world.advance(plan, measured), plan.status if plan else None
+        self._world.advance(plan, measured)
+        after, status = self._world.truth, plan.status if plan else None
         if self._sim_clock:
             self._sim_clock.next_slot()
         self._publish(status)
@@ -172,9 +200,9 @@ class SimulatorNode(EmuoNode):
             self.get_logger().info(f"slot {after.slot} of {self.params.slots}")
 
     def _publish(self, status: PlanStatus | None) -> None:
-        now = self._world.observation
+        now = self._world.truth
         self._orders.expect(now.slot + 1, self._end_ns(now.slot), now.uavs if self._sim_clock else None)
-        self._outputs.publish(now, status, self._end_ns(now.slot))
+        self._outputs.publish(self._world, status, self._end_ns(now.slot))
         self._repeat_at_s = time.monotonic() + _REPEAT_START_S
 
 

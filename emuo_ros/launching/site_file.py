@@ -1,0 +1,31 @@
+"""Hands a site from a launcher to its nodes. Each laying it on the map anew, they could come to different frames."""
+
+import atexit
+import json
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from shapely.errors import ShapelyError
+
+from emuo_ros.model.errors import InputError
+from emuo_ros.model.site import Site
+
+
+@cache
+def site_file(site: Site) -> Path:
+    """A file that holds `site` for as long as this process lives."""
+    descriptor, name = tempfile.mkstemp(prefix="emuo-site-", suffix=".json")
+    atexit.register(Path(name).unlink, missing_ok=True)
+    with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+        json.dump(site.to_json(), file)
+    return Path(name)
+
+
+def read_site_file(path: str) -> Site:
+    """The inverse of `site_file`."""
+    try:
+        return Site.from_json(json.loads(Path(path).read_bytes()))
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, ShapelyError):
+        raise InputError(f"loaded_site: {path} is not a running launcher's file; give the site's own in site") from None
