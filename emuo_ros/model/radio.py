@@ -17,7 +17,7 @@ from emuo_ros.model.geometry import squared_distances
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.path_loss import PathLoss
 from emuo_ros.model.site import NO_SITE, Site
-from emuo_ros.model.skylines import skylines_of
+from emuo_ros.model.skylines import DIRECTIONS, direction_of, skylines_of
 from emuo_ros.model.views import MapView, View
 
 CONE_SLACK_M = 1e-3
@@ -59,6 +59,13 @@ class Radio(PathLoss):
         view = MapView(self, listener_m, *skylines_of(self.site, self.params.altitude_m).seen_from(listener_m))
         self._views = ({place: row for row, place in enumerate(places)}, view), *self._views[: _VIEWS_KEPT - 1]
         return view
+
+    def glance(self, listener_m: Floats, uav_m: Floats) -> View:
+        """A `view` that is right only for the UAVs at `uav_m` (N, 2), and cheaper while they are few."""
+        if not self.has_map or len(uav_m) > DIRECTIONS // 2:
+            return self.view(listener_m)
+        only = direction_of(*np.moveaxis(uav_m - listener_m[:, None], -1, 0))
+        return MapView(self, listener_m, *skylines_of(self.site, self.params.altitude_m).seen_from(listener_m, only))
 
     def smooth_rate(self, sinr: Floats) -> Floats:
         """`link_efficiency` times Shannon's rate on one channel."""

@@ -31,7 +31,7 @@ class DrawnChannel:
     def _unshadowed_per_w(self, listener_m: Floats, uav_m: Floats) -> Floats:
         radio, environment = self._radio, self._radio.environment
         if radio.has_map and len(uav_m):
-            return radio.view(listener_m).gain_per_w(uav_m).T
+            return radio.glance(listener_m, uav_m).gain_per_w(uav_m).T
         ground_m2 = squared_distances(listener_m, uav_m)
         gain = radio.free_space_gain_per_w(ground_m2)
         if environment:
