@@ -19,7 +19,7 @@ class Tolerance(NamedTuple):
 # centimetres, and to some hundred-thousandths of a power.
 _ROUNDING = Tolerance(1e-3, 1e-6)
 _SOLVING = Tolerance(0.05, 2e-4)
-_SOLVED_POLICIES = ("paper", "sude", "sumtp", "cutr", "cumtp")
+_SOLVED_POLICIES = ("paper", "nnas", "sude", "sumtp", "cutr", "cumtp")
 _NAMES_SHOWN = 4
 
 

@@ -9,8 +9,11 @@ import pytest
 
 from emuo_ros import loop
 from emuo_ros.analysis.trace import read_trace
+from emuo_ros.bags import bag_trace
+from emuo_ros.cli.main import main
 from emuo_ros.scenario import load_scenario
 
+CORNERS = (0, 0), (1, 0), (1, 1), (0, 1), (0, 0)
 TRACKS = "time,id,x,y\n0,ann,0,0\n60,ann,60,0\n10,bo,300,300\n24,bo,300,280\n30,cy,100,200\n60,cy,100,230\n"
 
 
@@ -49,6 +52,36 @@ def test_two_swarms_in_lockstep_do_not_meet_and_each_equals_emuo_run(spawn, tmp_
         assert "demand met" in process.output
         assert without_wall_time(tmp_path / name) == without_wall_time(tmp_path / f"{name}_run")
         assert not (tmp_path / name / "report.html").exists()
+
+
+def test_a_town_on_a_site_equals_emuo_run_and_its_bag_needs_no_files(spawn, tmp_path, capsys):
+    def box(role, west, south, side, **more):
+        ring = [[8 + 1e-4 * (west + x * side), 47 + 1e-4 * (south + y * side)] for x, y in CORNERS]
+        return {
+            "type": "Feature",
+            "properties": {"role": role, **more},
+            "geometry": {"type": "Polygon", "coordinates": [ring]},
+        }
+
+    site, tracks, out = tmp_path / "my site.geojson", tmp_path / "people.csv", tmp_path / "out"
+    features = [box("fence", 0, 0, 40), box("no_fly", 2, 30, 4), box("building", 8, 8, 4, height=25)]
+    site.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    tracks.write_text("time,id,lat,lon\n0,a,47.001,8.0014\n99,a,47.0015,8.0014\n0,b,47.003,8.003\n99,b,47.003,8.002\n")
+    settings = {"slots": 8, "uavs": 2, "measured_uavs": 2, "climb_speed_mps": 30}
+    files = "--site", site, "--tracks", tracks
+    process = sim(spawn, out, settings, "--preset", "town", *files, "--record", "--no-report")
+    loop.run(load_scenario("town", None, settings, [tracks], [site]), tmp_path / "run")
+    assert process.wait() == 0
+    assert "WARN" not in process.output
+    header, rows = without_wall_time(out)
+    assert (header, rows) == without_wall_time(tmp_path / "run")
+    assert f"origin is at latitude {header['origin']['latitude_deg']:.7f}" in process.output
+    assert any(sum(row["subscribers"]["rate_bps"]) for row in rows)
+
+    site.unlink()
+    bag_header, bag_rows = bag_trace(out / "bag")
+    assert (list(bag_rows), bag_header) == (list(read_trace(out)[1]), header | {"notes": []})
+    assert (main(["replay", str(out / "bag")]), capsys.readouterr().out) == (0, "the commands match in 8 slots\n")
 
 
 def test_real_tracks_give_the_referees_figures_and_a_report(spawn, shared, tmp_path):
