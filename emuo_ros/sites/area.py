@@ -78,7 +78,7 @@ class _Squares:
         return float(far_m if far_m > 1e6 else np.ptp(_on(self.anchor, degrees), axis=0).max())
 
     def centred(self, degrees: Floats, what: str, side_m: float = 0.0, *notes: str) -> Area:
-        side_m = self._side_m(side_m or math.ceil(self.width_m(degrees)))
+        side_m = self._side_m(side_m or math.ceil(round(self.width_m(degrees), 1)))
         return Area(_frame_round(self.anchor, degrees, side_m), side_m, what, notes)
 
     def from_corner(self, degrees: Floats, what: str) -> Area:
