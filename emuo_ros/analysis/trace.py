@@ -2,24 +2,24 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from emuo_ros.analysis.trace_checks import PLAYBACK_COLUMNS, check_places, check_slot
+from emuo_ros.analysis.trace_checks import PLAYBACK_COLUMNS, check_places, check_slot, check_sorties
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.observation import Observation, Subscribers, Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.plan import PlanStatus
 from emuo_ros.model.site import NO_SITE, Site
+from emuo_ros.model.stored_sites import stored_frame, stored_site
 
 TRACE_FORMAT = "emuo-trace"
 TRACE_VERSION = 1
-_MAX_LINE_BYTES = 100_000_000
+_MAX_LINE_BYTES = 1_000_000_000  # the header holds the site, which may be a city
 
 Row = dict[str, Any]
 
@@ -128,6 +128,9 @@ def _check_header(row: Row) -> None:
         raise InputError(f"trace version {row['version']} is newer than {TRACE_VERSION}; upgrade emuo_ros to open it")
     header_params(row)
     check_places(row["uavs"])
+    check_sorties(row["uavs"])
+    if not isinstance(row.get("measured", False), bool):
+        raise InputError("'measured' must be true or false")
 
 
 def header_params(header: Row) -> Params:
@@ -142,9 +145,13 @@ def _place(site: Site) -> Row:
 
 
 def _site(header: Row) -> Site:
-    if "site" in header:
-        return Site.from_json(header["site"])
-    return Site(MapFrame(**header["origin"])) if "origin" in header else NO_SITE
+    frame = stored_frame(header["origin"]) if "origin" in header else None
+    if "site" not in header:
+        return Site(frame) if frame else NO_SITE
+    site = stored_site(header["site"])
+    if frame and site.frame and frame != site.frame:
+        raise InputError("the origin is not the one that the site has")
+    return replace(site, frame=site.frame or frame)
 
 
 def _sorties(uavs: Uavs) -> Row:

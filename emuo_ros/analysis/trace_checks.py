@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.observation import Phase
 
 PLAYBACK_COLUMNS = ("buffer_s", "bitrate_bps", "played_s", "stalled_s", "switches", "switched_bps")
-_MAY_BE_NULL = ("battery_fraction", "rotor_power_w", "buffer_s")
+_MAY_BE_NULL = ("battery_fraction", "rotor_power_w", "buffer_s", "z")
 _LARGEST = 1e100  # so that squares stay finite
 
 
@@ -18,10 +19,18 @@ def check_places(table: dict[str, Any]) -> None:
     _check_numbers(table, ("x", "y"), (), least=-_LARGEST)
 
 
+def check_sorties(uavs: dict[str, Any]) -> None:
+    """Heights and phases, if there are any. A UAV may be below the base's ground."""
+    _check_numbers(uavs, (), ("z",), least=-_LARGEST)
+    if "phase" in uavs and not (_is_list_of(_column(uavs, "phase"), int) and set(uavs["phase"]) <= set(Phase)):
+        raise InputError(f"'phase' must hold whole numbers from 0 to {max(Phase):d}")
+
+
 def check_slot(row: dict[str, Any]) -> None:
     """Raise InputError or KeyError for what is wrong or missing. Keys that are not known are let through."""
     uavs, subscribers = row["uavs"], row["subscribers"]
     check_places(uavs)
+    check_sorties(uavs)
     check_places(subscribers)
     _check_numbers({"id": [0], "slot": [row["slot"]], "plan_s": [row["plan_s"]]}, ("slot", "plan_s"), ())
     _check_numbers(uavs, ("tx_power_w",), ("channel", "mode", "battery_fraction", "rotor_power_w"))

@@ -44,8 +44,8 @@ def with_town(site: Site, seed: int, area_m: float, base_m: tuple[float, float],
     footprints = shapely.polygons(np.round(centre_m + lots_m[rng.random(len(lots_m)) > _YARDS], 2))
 
     gaps = [_square(base_m, pad_pitch_m + _PAD_ROOM_M), *(_square(pad_m, _PAD_ROOM_M) for pad_m in site.pads_m)]
-    gaps += [_square(centre_m, 2 * side_m).difference(_square(centre_m, side_m / 2)), *_avenues(base_m, side_m, rng)]
-    footprints = _without(footprints, shapely.union_all(gaps))
+    country = _square(centre_m, 2 * MAX_TOWN_M).difference(_square(centre_m, side_m / 2))
+    footprints = _without(footprints, shapely.union_all([*gaps, country, *_avenues(base_m, side_m, rng)]))
     count = len(footprints)
     height_m = np.round(rng.uniform(*_HEIGHT_M, count), 1)
     return replace(site, buildings=Buildings(footprints, height_m, np.zeros(count), ("",) * count))
