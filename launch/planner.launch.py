@@ -10,11 +10,11 @@ from emuo_ros.launching.lineups import planner_swarm
 from emuo_ros.launching.programs import Swarm
 
 ARGUMENTS = {
-    **PLANNER_ARGUMENTS,
     "adapter": Argument("", "The parameter file of an adapter to start beside the planner"),
     "enabled": Argument("true", "Send commands from the start, without a call to planner/enable"),
     "use_sim_time": Argument("false", "Take the time from the clock topic"),
     "clock": Argument("/clock", "The clock topic. A simulator in a namespace has NAMESPACE/clock"),
+    **PLANNER_ARGUMENTS,
 }
 
 

@@ -85,7 +85,7 @@ class _Rebuilder:
 
     def __init__(self, bag: Bag, params: Params) -> None:
         self._bag, self._params = bag, params
-        self._inbox = Inbox(params)
+        self._inbox = Inbox(params, lockstep=True)
         self._last: Step | None = None
         self.states: list[tuple[str, Any]] = []
 
@@ -99,7 +99,7 @@ class _Rebuilder:
         if last is not None:
             number = last.number + 1 if last.planner_id == commands.planner_id else 0
             if plan.time_s < last.observation.time_s:
-                self._inbox = Inbox(self._params)
+                self._inbox = Inbox(self._params, lockstep=True)
             elif not number:
                 self._inbox.renumber()
         observation = self._observe(max(plan.slot - 1, 0), stamp_ns(commands))

@@ -20,27 +20,27 @@ class Argument(NamedTuple):
     meaning: str
 
 
-def _parameters(*names: str) -> dict[str, Argument]:
-    return {name: Argument("", f"{DECLARATIONS[name].meaning}. Empty: from the config or the preset") for name in names}
-
-
-PLANNER_ARGUMENTS = {
-    "preset": Argument("paper", f"One of {', '.join(PRESETS)}. Any parameter can be an argument too"),
+_PARAMETERS = {
+    name: Argument("", f"{each.meaning}{each.unit and f' [{each.unit}]'}. Empty: from the config or the preset")
+    for name, each in DECLARATIONS.items()
+}
+_SHARED = {
+    "preset": Argument("paper", f"One of {', '.join(PRESETS)}"),
     "config": Argument("", "A ROS parameter file or flat YAML, over the preset"),
     "site": Argument("", "The place: GeoJSON, .plan, KML, KMZ, ED-269 or ED-318 files, joined by commas"),
-    **_parameters("policy", "seed"),
+    "tracks": Argument("", "People's tracks: files, folders or patterns, joined by commas"),
     "namespace": Argument("", "Namespace of every node and topic"),
     "out": Argument("", "Folder for the results. Empty: a new one under runs/"),
     "overwrite": Argument("false", "Replace an earlier run in that folder"),
     "record": Argument("false", "Record a bag in OUT/bag"),
     "rviz": Argument("false", "Show the swarm in RViz"),
 }
+PLANNER_ARGUMENTS = _SHARED | _PARAMETERS
 SIM_ARGUMENTS = {
-    **PLANNER_ARGUMENTS,
-    **_parameters("slots", "uavs", "subscribers"),
-    "tracks": Argument("", "People's tracks: files, folders or patterns, joined by commas"),
+    **_SHARED,
     "speed": Argument("", "Times real time, or max for lockstep. Empty: max, or 5 with RViz"),
     "report": Argument("true", "Write OUT/report.html at the end"),
+    **_PARAMETERS,
 }
 
 

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -72,28 +72,34 @@ class Swarm:
 
     def ros_arguments(self, program: Program) -> list[str]:
         """What follows --ros-args. JSON is YAML in which no text can be taken for a number."""
-        arguments = ["-r", f"__ns:={self.namespace}"] if self.namespace else []
-        if self.clock_topic not in (None, "/clock"):
-            arguments += ["-r", f"/clock:={self.clock_topic}"]
+        arguments = self.remappings()
         for path in program.parameter_files:
             arguments += ["--params-file", path]
-        values = {"use_sim_time": self.clock_topic is not None} | ({} if program.command else self._changed())
-        for name, value in (values | dict(program.parameters)).items():
-            if value not in ([], ()):
-                arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        for name, value in self.parameters(program).items():
+            arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         return arguments
+
+    def remappings(self) -> list[str]:
+        """The ROS arguments for the namespace and the clock."""
+        arguments = ["-r", f"__ns:={self.namespace}"] if self.namespace else []
+        return arguments + ([] if self.clock_topic in (None, "/clock") else ["-r", f"/clock:={self.clock_topic}"])
+
+    def parameters(self, program: Program, pinned: Container[str] = ()) -> dict[str, Any]:
+        """A program's ROS parameters. The `pinned` ones are there even if they are the preset's."""
+        values = {"use_sim_time": self.clock_topic is not None} | ({} if program.command else self._changed(pinned))
+        return {name: value for name, value in (values | dict(program.parameters)).items() if value not in ([], ())}
 
     def environment(self, program: Program) -> dict[str, str]:
         """What a program needs beside our own environment."""
         return _ONE_THREAD | dict(program.env)
 
-    def _changed(self) -> dict[str, Any]:
+    def _changed(self, pinned: Container[str]) -> dict[str, Any]:
         """The parameters that a node would not arrive at by itself."""
         plain, site = preset_values(self.preset), self.params.given_site
         changed = {
             name: value
             for name, value in self.params.to_dict().items()
-            if getattr(self.params, name) != plain[name] or name in _IMPLIED
+            if getattr(self.params, name) != plain[name] or name in _IMPLIED or name in pinned
         }
         place = {} if site == NO_SITE else {"site": list(self.site_files), "loaded_site": str(site_file(site))}
         return {"preset": self.preset} | changed | place

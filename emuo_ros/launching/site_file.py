@@ -6,6 +6,7 @@ import os
 import tempfile
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from shapely.errors import ShapelyError
 
@@ -16,10 +17,15 @@ from emuo_ros.model.site import Site
 @cache
 def site_file(site: Site) -> Path:
     """A file that holds `site` for as long as this process lives."""
-    descriptor, name = tempfile.mkstemp(prefix="emuo-site-", suffix=".json")
+    return passing_file(site.to_json(), ".json")
+
+
+def passing_file(content: Any, suffix: str) -> Path:
+    """A file with `content` as JSON, which is removed when this process ends."""
+    descriptor, name = tempfile.mkstemp(prefix="emuo-", suffix=suffix)
     atexit.register(Path(name).unlink, missing_ok=True)
     with os.fdopen(descriptor, "w", encoding="utf-8") as file:
-        json.dump(site.to_json(), file)
+        json.dump(content, file, ensure_ascii=suffix == ".json")  # ROS 2's YAML has no surrogate pairs
     return Path(name)
 
 

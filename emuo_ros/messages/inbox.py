@@ -20,8 +20,8 @@ _REPORTED_SLOTS = 16  # more than a publisher keeps for a planner that starts la
 class Inbox:
     """Feed the `handlers`, and `observe` once a slot. A refused message changes nothing."""
 
-    def __init__(self, params: Params) -> None:
-        self.uavs = UavRoster(params)
+    def __init__(self, params: Params, *, lockstep: bool = False) -> None:
+        self.uavs = UavRoster(params, credulous=lockstep)  # there, a state that is dropped is waited for in vain
         self.subscribers = SubscriberRoster(params)
         self.gains = GainLog(params)
         self._reports: dict[int, list[Links]] = {}

@@ -39,11 +39,11 @@ class Remarks(NamedTuple):
 
 
 class BadMessageError(InputError):
-    """A message cannot be used. `cause` is the word under which it is counted."""
+    """A message cannot be used. `cause` is the word under which it is counted. Each `culprit` is named in the log."""
 
-    def __init__(self, cause: str, detail: str) -> None:
+    def __init__(self, cause: str, detail: str, culprit: str = "") -> None:
         super().__init__(detail)
-        self.cause = cause
+        self.cause, self.culprit = cause, culprit
 
 
 def to_ns(seconds: float) -> int:

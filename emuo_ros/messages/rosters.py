@@ -1,11 +1,13 @@
 """The newest word on each UAV and each subscriber, merged by id."""
 
+import contextlib
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from emuo_ros.messages.jumps import JumpWatch
 from emuo_ros.messages.reading import (
     NS_PER_S,
     PLAYBACK_TYPES,
@@ -24,10 +26,14 @@ _COLUMNS = {"demand_bps": float, **PLAYBACK_TYPES}
 
 
 class UavRoster:
-    """A UAV stays until it says that it has left: one that falls silent is still in the sky."""
+    """A UAV stays until it says that it has left: one that falls silent is still in the sky.
 
-    def __init__(self, params: Params) -> None:
-        self._params = params
+    One that has jumped cannot be commanded, unless the roster is `credulous`.
+    """
+
+    def __init__(self, params: Params, *, credulous: bool = False) -> None:
+        self._params, self._credulous = params, credulous
+        self._watches: dict[str, JumpWatch] = {}
         self._newest: dict[str, tuple[int, Any]] = {}  # also of those who left, so that no straggler revives them
         self.sorties = SortieRoster(params)
 
@@ -38,14 +44,30 @@ class UavRoster:
         """Take a UavState."""
         screen_uav(self._params, state)
         if state.id in self._newest:
-            check_newer(stamp_ns(state), self._newest[state.id][0], repr(state.id))
+            if stamp_ns(state) <= (newest_ns := self._newest[state.id][0]):
+                with contextlib.suppress(BadMessageError):  # two vehicles on one clock have the same stamps
+                    self._watch(state, self._params.slot_s / 2)
+            check_newer(stamp_ns(state), newest_ns, repr(state.id))
         elif len(self._newest) >= 2 * MAX_UAVS or len(self._newest) >= MAX_UAVS <= len(self):
             raise BadMessageError("too_many", f"{MAX_UAVS} UAVs are known already")
+        self._watch(state)
         self._newest[state.id] = stamp_ns(state), state
+
+    @property
+    def jumped(self) -> list[str]:
+        """The UAVs whose positions are not believed."""
+        return [name for name, watch in self._watches.items() if watch.doubt_m]
+
+    def forgive(self) -> list[str]:
+        """Believe the UAVs that have jumped, once they are steady, and name them."""
+        names = self.jumped
+        for name in names:
+            self._watches[name].forgive()
+        return names
 
     def clear(self) -> None:
         """Forget them all."""
-        self._newest = {}
+        self._newest, self._watches = {}, {}
         self.sorties.clear()
 
     def unheard(self, ids: Iterable[str], since_ns: int = -1) -> list[str]:
@@ -63,14 +85,15 @@ class UavRoster:
         uavs = self.sorties.added_to(read_uav_states([state for _, state in entries]), [at for at, _ in entries])
         age_ns = np.array([time_ns - heard_ns for heard_ns, _ in entries], np.int64)
         stale = np.abs(age_ns) >= to_ns(min(params.slot_s, params.state_timeout_s))
-        mode = np.where(stale, int(UavMode.SILENT), uavs.mode)
+        doubt_m = np.array([self._watches[name].doubt_m if name in self._watches else 0.0 for name in uavs.ids])
+        mode = np.where(stale, int(UavMode.SILENT), np.where(doubt_m > 0, int(UavMode.UNCOMMANDABLE), uavs.mode))
         age_s, silent = age_ns / NS_PER_S, mode == UavMode.SILENT
         grown_m = np.minimum(uavs.uncertainty_m + params.max_speed_mps * np.abs(age_s), params.max_silent_radius_m)
         return replace(
             uavs,
             position_m=uavs.position_m + uavs.velocity_mps * np.where(silent, 0.0, age_s)[:, None],
             mode=mode,
-            uncertainty_m=np.maximum(uavs.uncertainty_m, grown_m * silent),
+            uncertainty_m=np.maximum(np.maximum(uavs.uncertainty_m, doubt_m), grown_m * silent),
         ).in_id_order()
 
     def forget(self, time_ns: int, *, only_left: bool = False) -> list[str]:
@@ -83,8 +106,16 @@ class UavRoster:
         ]
         for name in gone:
             del self._newest[name]
+            self._watches.pop(name, None)
         self.sorties.forget(since_ns, self._newest)
         return gone
+
+    def _watch(self, state: Any, least_s: float = 0.0) -> None:
+        if state.mode == MODE_LEFT:
+            if not least_s:
+                self._watches.pop(state.id, None)
+        elif not self._credulous:
+            self._watches.setdefault(state.id, JumpWatch(self._params)).see(state, least_s=least_s)
 
 
 class _Sighting(NamedTuple):

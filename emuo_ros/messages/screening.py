@@ -167,10 +167,10 @@ def screened_truth(params: Params, told: Observation, truth: Any) -> Observation
     return replace(told, uavs=with_sorties(told.uavs, screened_sorties(params, truth.sorties)), subscribers=people)
 
 
-def check_frame(message: Any) -> None:
+def check_frame(message: Any, frame: str = FRAME) -> None:
     """No transform is looked up or assumed: a wrong guess would send a UAV to the wrong place."""
-    if message.header.frame_id != FRAME:
-        raise BadMessageError("wrong_frame", f"its frame is {message.header.frame_id!r:.80}, not {FRAME!r}")
+    if message.header.frame_id != frame:
+        raise BadMessageError("wrong_frame", f"its frame is {message.header.frame_id!r:.80}, not {frame!r}")
 
 
 def _check_ids(ids: Sequence[str], most: int) -> None:

@@ -1,5 +1,7 @@
 """Parameter values from presets, users' YAML files and NAME=VALUE settings."""
 
+import contextlib
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -19,6 +21,13 @@ MAX_YAML_DEPTH = 16
 _ROS_SECTION = "ros__parameters"
 _OUR_NODES = ("*", "**", "planner", "simulator")
 _NOT_PARAMETERS = ("use_sim_time", "config_version")
+# What a node has beside the model's parameters: ROS's own, and the options of the planner and the simulator.
+ROS_PARAMETERS = (*_NOT_PARAMETERS, "start_type_description_service", "qos_overrides")
+NODE_OPTIONS = (
+    *("preset", "config", "site", "loaded_site", "pace", "enabled"),
+    *("speed", "tracks", "out", "overwrite", "recorded", "external_uavs"),
+)
+_IN_EVERY_DUMP = {"use_sim_time", "preset", "config"}
 
 
 def read_preset(name: str) -> dict[str, Any]:
@@ -48,6 +57,20 @@ def read_config(path: str | Path) -> dict[str, Any]:
                     raise InputError(f"{name} is set twice, to {values[name]} and to {value}")
         except InputError as error:
             raise InputError(f"{path}, line {key.start_mark.line + 1}: {error}") from None
+    return values
+
+
+def read_shared(path: Path) -> dict[str, str | list[str]]:
+    """The unchecked values that a ROS parameter file gives to every node, whoever they are meant for."""
+    try:
+        root = compose_yaml(path)
+    except InputError:
+        return {}  # the file is not ours, so ROS is its judge
+    sections = _ros_sections(root, "", set()) if isinstance(root, yaml.MappingNode) else ()
+    values = {}
+    for key, node in (pair for name, section in sections if name.strip("/") == "**" for pair in section.value):
+        with contextlib.suppress(InputError):  # a group of somebody else's
+            values[str(key.value)] = _plain(node)
     return values
 
 
@@ -103,7 +126,19 @@ def _settings(path: Path, root: yaml.Node | None) -> list[tuple[yaml.Node, yaml.
     if not ours:
         raise InputError(f"{path} has parameters for {sections[0][0]} but none for /**, planner or simulator")
     # A plain value beside the sections has lost its indentation; dropping it would be a silent misread.
-    return [pair for mapping in ours for pair in mapping.value] + list(_stray_values(root, set()))
+    return [pair for mapping in ours for pair in _without_options(path, mapping)] + list(_stray_values(root, set()))
+
+
+def _without_options(path: Path, section: yaml.Node) -> list[tuple[yaml.Node, yaml.Node]]:
+    """`ros2 param dump` writes a node's options too. In any other file they are refused, as they would do nothing."""
+    given = {str(key.value): value for key, value in section.value}
+    if not given.keys() >= _IN_EVERY_DUMP:
+        return list(section.value)
+    for name in ("site", "tracks"):
+        if name in given and given[name].value:
+            logging.getLogger(__name__).warning("%s: a config gives no %s, so name its files again", path, name)
+    skipped = {*ROS_PARAMETERS, *NODE_OPTIONS} - {"config_version"}
+    return [(key, value) for key, value in section.value if str(key.value).partition(".")[0] not in skipped]
 
 
 def _ros_sections(mapping: yaml.MappingNode, node_name: str, seen: set[int]) -> Iterator[tuple[str, yaml.Node]]:

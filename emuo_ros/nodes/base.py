@@ -19,8 +19,9 @@ from emuo_ros.launching.site_file import read_site_file
 from emuo_ros.model.config import PRESETS, checked, read_config, read_preset
 from emuo_ros.model.declaration import Declaration
 from emuo_ros.model.errors import InputError, MissingPackageError
-from emuo_ros.model.params import DECLARATIONS, Params, check_name
+from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.site import NO_SITE
+from emuo_ros.nodes.overrides import QUOTE_IT, is_foreign, option_value
 from emuo_ros.nodes.place import Place
 
 EXIT_FAILED = 1
@@ -31,7 +32,7 @@ _SHARED_OPTIONS = {
     "site": Declaration([], "", "The place: GeoJSON, .plan, KML, KMZ, ED-269 or ED-318 files"),
     "loaded_site": Declaration("", "", "Set by the launchers: a file with the site as they have laid it on the map"),
 }
-_NOT_OURS = ("use_sim_time", "config_version", "start_type_description_service", "qos_overrides")
+_NAMES_SHOWN = 8
 _PATIENCE_S = 1.0
 _REMINDER_S = 15.0
 
@@ -50,14 +51,19 @@ class EmuoNode(Node):
         self.exit_status: int | None = None
         self._waiting_for, self._remind_at_s, self._reminded = "", 0.0, False
         declared = {**_SHARED_OPTIONS, **(options or {})}
-        given = self._given(tuple(declared))
-        self.options = {key: _option(key, each, given.get(key, each.default)) for key, each in declared.items()}
+        given = self._given(declared)
+        self.options = {key: option_value(key, each, given.get(key, each.default)) for key, each in declared.items()}
         self.params = self.load_params({key: checked(key, given[key]) for key in given if key in DECLARATIONS})
+        self.declarations = declared | DECLARATIONS
         for key, value in (self.options | self.params.to_dict()).items():
-            self._declare(key, value, declared.get(key) or DECLARATIONS[key])
+            self._declare(key, value, self.declarations[key])
         self.place = Place(self)
         if self.params.site.frame:
             self.place.announce(self.params.site.frame)
+
+    def further_options(self, given: Mapping[str, Any]) -> dict[str, Declaration]:
+        """Options whose names follow from the unchecked parameters that are `given`."""
+        return {}
 
     def load_params(self, settings: dict[str, Any]) -> Params:
         """The preset, then what the site implies, then the config file, then the node's ROS parameters."""
@@ -103,14 +109,15 @@ class EmuoNode(Node):
                 self.get_logger().info(f"waiting for {what}")
             self._remind_at_s, self._reminded = now_s + _REMINDER_S, True
 
-    def _given(self, options: tuple[str, ...]) -> dict[str, Any]:
+    def _given(self, declared: dict[str, Declaration]) -> dict[str, Any]:
         """rclpy ignores an override that is never declared, and has no public list of them."""
-        given = {}
-        for name, parameter in self._parameter_overrides.items():
-            if name.partition(".")[0] not in _NOT_OURS:
-                check_name(name, options)
-                if parameter.value is not None:  # as which an empty list arrives
-                    given[name] = parameter.value
+        # An empty list arrives as None.
+        given = {name: each.value for name, each in self._parameter_overrides.items() if each.value is not None}
+        declared |= self.further_options(given)
+        if foreign := sorted(name for name in self._parameter_overrides if is_foreign(name, declared)):
+            more = f" and {len(foreign) - _NAMES_SHOWN} more" if len(foreign) > _NAMES_SHOWN else ""
+            shown = ", ".join(foreign[:_NAMES_SHOWN]) + more
+            self.get_logger().warning(f"these parameters are not ours, and are ignored: {shown}")
         return given
 
     def _declare(self, name: str, value: Any, declaration: Declaration) -> None:
@@ -122,14 +129,6 @@ class EmuoNode(Node):
             dynamic_typing=live,  # `ros2 param set` sends 2 as an integer, and 1e-3 as text
         )
         self.declare_parameter(name, value, descriptor, ignore_override=True)
-
-
-def _option(name: str, declaration: Declaration, value: Any) -> Any:
-    if isinstance(declaration.default, list):
-        items = [value] if isinstance(value, (str, int, float)) else value
-        return [str(item) for item in items if item not in ("", "[]")]
-    is_text = isinstance(declaration.default, str) and isinstance(value, (int, float))
-    return declaration.check(name, str(value) if is_text else value)
 
 
 def run_node(make_node: Callable[[], EmuoNode]) -> int:
@@ -159,7 +158,8 @@ def _start_ros() -> None:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
-        raise InputError(f"ROS 2 cannot start: {str(error).partition(', at ')[0]}") from None
+        mixed = f". If a name in that list looks like a number, {QUOTE_IT}" if "of same type" in str(error) else ""
+        raise InputError(f"ROS 2 cannot start: {str(error).partition(', at ')[0]}{mixed}") from None
 
 
 def _spin(node: EmuoNode, signals: list[int]) -> None:

@@ -31,9 +31,9 @@ def time_message(time_ns: int) -> Time:
     return Time(sec=time_ns // NS_PER_S, nanosec=time_ns % NS_PER_S)
 
 
-def header(time_ns: int) -> Header:
-    """A header in the map frame."""
-    return Header(stamp=time_message(time_ns), frame_id=FRAME)
+def header(time_ns: int, frame: str = FRAME) -> Header:
+    """A header, by default in the map frame."""
+    return Header(stamp=time_message(time_ns), frame_id=frame)
 
 
 def uav_states(uavs: Uavs, time_ns: int, altitude_m: float) -> list[msg.UavState]:

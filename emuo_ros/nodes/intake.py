@@ -17,7 +17,7 @@ class Intake:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._subscriptions: list[Any] = []
-        self._told: set[tuple[str, str]] = set()
+        self._told: set[tuple[str, str, str]] = set()
         self.dropped: Counter[str] = Counter()
         self.last_drop = ""
 
@@ -38,6 +38,6 @@ class Intake:
         except BadMessageError as error:
             self.dropped[error.cause] += 1
             self.last_drop = f"{topic}: {error}"
-            if (topic, error.cause) not in self._told:
-                self._told.add((topic, error.cause))
+            if (key := (topic, error.cause, error.culprit)) not in self._told:
+                self._told.add(key)
                 self._node.get_logger().warning(f"dropped a message on {self.last_drop}; any more are only counted")

@@ -60,3 +60,30 @@ def test_settings():
     assert parse_settings(["uavs=2", "uavs:=5", "policy=a:B"]) == {"uavs": 5, "policy": "a:B"}
     with pytest.raises(InputError, match="NAME=VALUE"):
         parse_settings(["uavs"])
+
+
+DUMP = """/fleet/planner:
+  ros__parameters:
+    altitude_m: 90.0
+    config: ''
+    enabled: true
+    pace: clock
+    preset: field
+    qos_overrides:
+      /clock: {subscription: {depth: 1}}
+    site:
+    - town.geojson
+    start_type_description_service: true
+    use_sim_time: false
+"""
+
+
+def test_a_dump_of_a_node_is_a_config_but_only_a_dump_may_hold_its_options(tmp_path, caplog):
+    path = tmp_path / "dump.yaml"
+    path.write_text(DUMP)
+    assert read_config(path) == {"altitude_m": 90}
+    assert "a config gives no site" in caplog.text
+    for text, name in ((DUMP.replace("altitude_m", "base_frame"), "base_frame"), ("preset: field", "preset")):
+        path.write_text(text)
+        with pytest.raises(InputError, match=f"no parameter '{name}'"):
+            read_config(path)

@@ -122,6 +122,13 @@ class Probe:
         self.until(answer.done)
         return answer.result()
 
+    def parameters(self, node, *names):
+        from rcl_interfaces.srv import GetParameters
+        from rclpy.parameter import parameter_value_to_python
+
+        values = self.call(f"{node}/get_parameters", GetParameters, names=list(names)).values
+        return [*map(parameter_value_to_python, values)]
+
     def close(self):
         self._executor.shutdown()
         self.node.destroy_node()

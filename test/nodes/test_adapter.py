@@ -7,17 +7,18 @@ import pytest
 from emuo_ros.bags import bag_trace
 from emuo_ros.cli.main import main
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.frame import MapFrame
 
 pytest.importorskip("emuo_ros.msg", reason="the messages are not built")
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, Quaternion
+from geometry_msgs.msg import Point, PoseStamped, Quaternion
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import BatteryState, NavSatFix
 from std_msgs.msg import Bool, Float64
 
 from emuo_ros import msg
-from emuo_ros.nodes.adapter.settings import OPTIONS, Settings
+from emuo_ros.nodes.adapter.settings import OPTIONS, Settings, options_of_each
 from emuo_ros.nodes.conversion import header, time_message
 from emuo_ros.nodes.topics import advertise, best_effort
 from emuo_ros.px4.waypoint import COAST_S
@@ -175,6 +176,61 @@ def test_a_vehicle_that_follows_its_setpoints_serves_a_person_and_the_bag_replay
     assert ["ann"] in [row["uavs"]["serves"][0] for row in bag_trace(tmp_path / "bag")[1]]
 
 
+def test_vehicles_with_origins_of_their_own_and_vehicles_that_cannot_be_where_they_say(spawn, probe, send):
+    frames = {
+        "map_frame": "world",
+        "a.offset_m": [100.0, 50.0, 2.0],
+        "b.frame": "b/map",
+        "b.origin_deg": [48.001, 11.0],
+    }
+    ids = ["a", "b", "twins", "c", "d"]
+    adapter = spawn.node("adapter", uav_ids=ids, origin_deg=[48, 11], preset="field", slot_s=1, **frames)
+    states, origins, planner = (
+        probe.listen("uav_states"),
+        probe.listen("map_origin"),
+        advertise(probe.node, "uav_commands"),
+    )
+    goals = {name: probe.listen(f"{name}/goal_pose", PoseStamped) for name in ids}
+    at_m = np.array([[100, 50], [0, 111.19], [300, 300], [500, 500], [500, 500]])
+
+    def sensors():
+        send({"a/odom": odometry(0, 0, frame="world"), "b/odom": odometry(0, 0, frame="b/map")})
+        send({f"{name}/odom": odometry(500, 500, frame="world") for name in "cd"})
+        for y_m in (360, 300):
+            send({"twins/odom": odometry(300, y_m, frame="world")})
+
+    def command():
+        sensors()
+        now_ns, (x_m, y_m) = time.time_ns(), at_m.T.tolist()
+        message = msg.UavCommands(header=header(now_ns), uav_id=ids, land=[False] * 5, altitude_m=120.0)
+        message.start_x_m, message.start_y_m, message.waypoint_y_m = x_m, y_m, y_m
+        message.waypoint_x_m, message.tx_power_w, message.channel = [x + 5 for x in x_m], [0.1] * 5, [0] * 5
+        message.arrival, message.expiry = time_message(now_ns + 10**9), time_message(now_ns + 30 * 10**9)
+        planner.publish(message)
+
+    probe.until(lambda: "'twins' jumped 60 m" in adapter.output and "c, d are in one place" in adapter.output, sensors)
+    probe.until(lambda: len(goals["a"]) > 3 and goals["b"], command)
+    assert goals["twins"] == goals["c"] == goals["d"] == []
+    for name, frame, height_m in (("a", "world", 118), ("b", "b/map", 120)):
+        goal, state = goals[name][0], last(states, name)
+        assert (goal.header.frame_id, state.header.frame_id) == (frame, "map")
+        assert (goal.pose.position.x, goal.pose.position.y, goal.pose.position.z) == pytest.approx(
+            (5, 0, height_m), abs=0.01
+        )
+        assert (state.position.x, state.position.y) == pytest.approx(at_m[ids.index(name)], abs=0.01)
+    assert (origins[0].source, origins[0].latitude_deg) == ("/adapter", 48)
+
+
+def test_with_a_site_the_users_own_map_is_laid_on_the_sites():
+    options = {name: each.default for name, each in OPTIONS.items()} | {"uav_ids": ["a"], "a.offset_m": ["10", "0"]}
+    site, own = MapFrame(60.0, 10.0, 100.0), MapFrame(60.01, 10.05, 130.0)
+    frame = Settings(options | {"origin_deg": ["60.01", "10.05", "130"]}, site).frame_of("a")
+    point = frame.to_map(Point(x=490.0, y=800.0, z=90.0))
+    assert (point.x, point.y, point.z) == pytest.approx((*site.to_map(*own.to_degrees([500, 800])), 120), abs=0.01)
+    back = frame.from_map(point.x, point.y, point.z)
+    assert (back.x, back.y, back.z) == pytest.approx((490, 800, 90))
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -182,6 +238,13 @@ def test_a_vehicle_that_follows_its_setpoints_serves_a_person_and_the_bag_replay
         ({"uav_ids": ["a"], "pose_subscriber_ids": ["a"]}, "'a' is listed 2 times"),
         ({"fix_subscriber_ids": ["a"]}, "needs origin_deg"),
         ({"fix_subscriber_ids": ["a"], "origin_deg": ["127.4", "36.4"]}, r"needs origin_deg.*not \[127.4, 36.4\]"),
+        ({"uav_ids": ["a"], "b.offset_m": ["1", "2"]}, "'b' is not in uav_ids"),
+        ({"uav_ids": ["a"], "a.offset": ["1", "2"]}, "each id has frame, offset_m, origin_deg"),
+        ({"uav_ids": ["a"], "a.offset_m": ["1", "nan"]}, r"a.offset_m must be \[EAST, NORTH\]"),
+        ({"uav_ids": ["a"], "a.origin_deg": ["48", "11"]}, "needs the map's own origin too"),
+        ({"uav_ids": ["a"], "a.origin_deg": ["11", "48"], "origin_deg": ["48", "11"]}, "latitude comes first"),
+        ({"uav_ids": ["a"], "a.origin_deg": ["48", "11", "500"], "origin_deg": ["48", "11"]}, "has an altitude"),
+        ({"uav_ids": ["a"], "a.origin_deg": ["48", "11"], "a.offset_m": ["1", "2"]}, "give one"),
         ({"uav_ids": ["uav-1"]}, "goal_topic of 'uav-1' is 'uav-1/goal_pose', which ROS 2 refuses"),
         ({"uav_ids": ["a"], "goal_topic": "{name}/goal"}, "other than {id}"),
         ({"uav_ids": ["a", "b"], "goal_topic": "goal"}, "goal_topic of 'b' and goal_topic of 'a' are both 'goal'"),
@@ -189,8 +252,9 @@ def test_a_vehicle_that_follows_its_setpoints_serves_a_person_and_the_bag_replay
 )
 def test_bad_settings_are_named(options, cause):
     def topics():
+        options_of_each(options)
         settings = Settings({name: declaration.default for name, declaration in OPTIONS.items()} | options)
-        return [settings.topic("goal_topic", name) for name in settings.uav_ids]
+        return [(settings.frame_of(name), settings.topic("goal_topic", name)) for name in settings.uav_ids]
 
     with pytest.raises(InputError, match=cause):
         topics()

@@ -16,6 +16,7 @@ from launch.launch_description_sources import AnyLaunchDescriptionSource  # noqa
 
 from emuo_ros import loop  # noqa: E402
 from emuo_ros.analysis.trace import read_trace  # noqa: E402
+from emuo_ros.model.params import DECLARATIONS  # noqa: E402
 from emuo_ros.scenario import load_scenario  # noqa: E402
 
 SIM = Path(__file__).parents[2] / "launch/sim.launch.py"
@@ -113,3 +114,84 @@ def test_sigterm_to_the_launch_leaves_no_node(ros2_launch, spawn, tmp_path):
     launch.wait()
     spawn.until(lambda: not any(map(spawn.alive, nodes)))
     assert (len(nodes), (tmp_path / "out/summary.json").exists()) == (2, True)
+
+
+GUEST = """
+from launch import LaunchDescription
+from launch.actions import *
+from launch.launch_description_sources import AnyLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import PushRosNamespace, SetParameter, SetParametersFromFile
+
+def include(file, **arguments):
+    return IncludeLaunchDescription(AnyLaunchDescriptionSource(FOLDER + file), launch_arguments=arguments.items())
+
+def generate_launch_description():
+    return LaunchDescription([ACTIONS])
+"""
+
+
+@pytest.fixture
+def host(ros2_launch, spawn, tmp_path):
+    """Launches a user's own file, which has the name of one of ours."""
+
+    def launch(actions, *arguments):
+        text = GUEST.replace("FOLDER", repr(f"{SIM.parent}/")).replace("ACTIONS", actions)
+        (tmp_path / "sim.launch.py").write_text(text)
+        return spawn("ros2", "launch", tmp_path / "sim.launch.py", *arguments)
+
+    return launch
+
+
+def test_among_a_users_own_parameters_arguments_and_namespace(host, probe, spawn, tmp_path):
+    (tmp_path / "shared.yaml").write_text(
+        "/**:\n  ros__parameters:\n    base_frame: base_link\n    swap_s: 7\n    gains: {p: 1.0}\n    speed: 0.3\n"
+        "/fleet/planner:\n  ros__parameters:\n    seed: 4\n"
+    )
+    launch = host(
+        """DeclareLaunchArgument("namespace", default_value="fleet"), DeclareLaunchArgument("rover"),
+        DeclareLaunchArgument("altitude_m", default_value="90"), PushRosNamespace(LaunchConfiguration("namespace")),
+        SetParameter("robot_name", "r1"), SetParameter("seed", 3), SetParameter("uavs", 2),
+        SetParameter("use_sim_time", True), SetParametersFromFile("shared.yaml"),
+        GroupAction([include("planner.launch.py", preset="field", seed="9", uavs="4", enabled="false")]),
+        include("planner.launch.py", namespace="/other", enabled="false"),
+        DeclareLaunchArgument("slot_s", default_value="77"), LogInfo(msg=["mine: ", LaunchConfiguration("slot_s")])""",
+        "rover:=1",
+    )
+    expected = {"seed": 9, "uavs": 4, "altitude_m": 90, "swap_s": 7, "use_sim_time": True}
+    expected |= {"preset": "field", "enabled": False}
+    assert probe.parameters("/fleet/planner", *expected) == list(expected.values())
+    assert probe.parameters("/other/planner", "seed") == [3]
+    for line in (
+        "global parameters change the preset field: swap_s=7 (not 120.0)",
+        "arguments change the preset field: altitude_m=90 (not 120.0), seed=9 (not 0)",
+        "not ours, and are ignored: base_frame, gains.p, robot_name",
+        "mine: 77",
+    ):
+        assert line in launch.output
+
+    dump = spawn("ros2", "param", "dump", "--no-daemon", "--spin-time", "5", "/fleet/planner")
+    assert (dump.wait(), launch.stop()) == (0, 0)
+    (tmp_path / "dump.yaml").write_text(dump.output)
+    settings = {"seed": 9, "altitude_m": 90, "swap_s": 7}
+    assert load_scenario(config=tmp_path / "dump.yaml").params == load_scenario("field", None, settings).params
+
+
+def test_a_swarm_whose_planner_dies_stops_none_of_a_users_processes(host, spawn, tmp_path):
+    launch = host(
+        """ExecuteProcess(cmd=["sh", "-c", "until [ -e go ]; do sleep 0.1; done; echo still here"], output="screen"),
+        include("sim.launch.py", slots="100000", out="out", report="false")"""
+    )
+    spawn.until((tmp_path / "out/trace.jsonl").exists)
+    (planner,) = [pid for pid in launch.children() if b"/planner\0" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+    os.kill(planner, signal.SIGKILL)
+    spawn.until(lambda: "the run failed" in launch.output)
+    (tmp_path / "go").touch()
+    launch.wait()
+    assert ("still here" in launch.output, (tmp_path / "out/summary.json").exists()) == (True, True)
+
+
+def test_show_args_lists_all_that_is_read(ros2_launch):
+    shown = ros2_launch("planner.launch.py", "--show-args")
+    assert shown.wait() == 0
+    assert [name for name in (*DECLARATIONS, "site", "tracks") if f"'{name}':" not in shown.output] == []

@@ -17,6 +17,9 @@ from std_srvs.srv import SetBool, Trigger
 
 from emuo_ros import msg
 from emuo_ros.messages.reading import read_inputs, read_plan, stamp_ns, to_ns
+from emuo_ros.messages.screening import screened_inputs
+from emuo_ros.model.frame import MapFrame
+from emuo_ros.model.links import PathGains
 from emuo_ros.model.observation import Subscribers, UavMode, Uavs
 from emuo_ros.nodes import conversion
 from emuo_ros.nodes.topics import TOPICS, advertise, best_effort
@@ -186,8 +189,10 @@ def test_services_and_live_weights(system):
     system.time_s += 2
     system.speak()
     system.status(lambda status: status.state == status.DISABLED and stamp_ns(status) == to_ns(system.time_s))
-    assert len(system.commands) == 5
-    probe.call("planner/enable", SetBool, data=True)
+    assert (len(system.commands), probe.parameters("planner", "enabled", "preset")) == (5, [False, "field"])
+    probe.call(
+        "planner/set_parameters", SetParameters, parameters=[Parameter("enabled", value=True).to_parameter_msg()]
+    )
     assert np.abs(system.slot()[1].waypoint_m - plans[-1].waypoint_m).max() > 1
 
     changes = {"lyapunov_v": 20, "latency_weight": "1e-3", "utility_alpha": -1.0, "stall_weight": "x", "slot_s": 1.0}
@@ -199,6 +204,51 @@ def test_services_and_live_weights(system):
     system.slot()
     used = json.loads(system.inputs[-1].parameters)
     assert [used[name] for name in changes] == [20, 0.001, 1, 4.3, 2]
+    assert repr(probe.parameters("planner", "lyapunov_v", "latency_weight")) == "[20.0, 0.001]"
+
+
+def test_the_uavs_are_on_tf_and_one_that_jumps_is_named_and_left_alone_until_a_reset(system):
+    frames = system.probe.listen("/tf", pytest.importorskip("tf2_msgs.msg").TFMessage)
+    system.begin()
+    seen, _ = system.slot()
+    system.probe.until(lambda: frames and stamp_ns(frames[-1].transforms[0]) == to_ns(system.time_s))
+    first, second = frames[-1].transforms
+    at = first.transform.translation
+    assert (first.header.frame_id, first.child_frame_id, second.child_frame_id) == ("map", "emuo/a", "emuo/b")
+    assert (at.x, at.y, at.z, first.transform.rotation.w) == (*seen.uavs.position_m[0], 120, 1)
+
+    system.uavs["b"] = np.array([[600.0, 800.0], [0, 0]])
+    assert [system.slot()[1].uav_ids for _ in range(5)] == [("a",)] * 5
+    assert "'b' jumped" in system.planner.output
+    assert system.diagnosis("inputs", DiagnosticStatus.ERROR).message == "jumped, and not commanded: b"
+    assert system.probe.call("planner/reset", Trigger).message.endswith("jumped to: b")
+    assert system.slot()[1].uav_ids == ("a", "b")
+
+
+def test_a_users_sorties_and_gains_reach_the_plan_once_the_nodes_agree_on_the_origin(system):
+    probe, origins = system.probe, advertise(system.probe.node, "map_origin")
+    extras = probe.listen("extra_inputs")
+    out = {
+        name: probe.node.create_publisher(TOPICS[name], name, best_effort(9)) for name in ("uav_sorties", "path_gains")
+    }
+    for source, latitude_deg in (("/one", 47.0), ("/two", 47.01)):
+        origins.publish(conversion.map_origin(MapFrame(latitude_deg, 8.0), source))
+    probe.until(lambda: "1111.7 m apart" in system.planner.output and "nodes to agree" in system.statuses[-1].text)
+    origins.publish(conversion.map_origin(MapFrame(47.0, 8.0), "/two"))
+    system.begin()
+
+    then_ns = to_ns(system.time_s + 2)
+    out["uav_sorties"].publish(conversion.uav_sorties(Uavs(("b",), [[0, 0]], height_m=117.0), then_ns))
+    out["path_gains"].publish(conversion.path_gains(PathGains(("b",), ("t",), [0], [0], [-91.0]), then_ns))
+    system.slot()
+    probe.until(lambda: extras)
+    seen = screened_inputs(load_scenario("field").params, system.inputs[-1], extras[-1])
+    assert (seen.uavs.height_m[1], seen.gains.uav[0], seen.gains.subscriber[0], seen.gains.gain_db[0]) == (
+        117,
+        1,
+        1,
+        -91,
+    )
 
 
 def test_in_lockstep_inputs_keep_however_long_their_mark_takes(spawn, probe):
@@ -240,11 +290,13 @@ def test_a_parameter_file_as_people_write_it(spawn, probe, tmp_path):
     ("node", "parameters", "message"),
     [
         ("planner", {"slots_s": 2}, "no parameter 'slots_s'; the nearest is slot_s"),
+        ("adapter", {"uav_ids": [123e5]}, "read as 12300000.0: put it in quotes"),
+        ("adapter", {"uav_ids": ["a", 123e5]}, "looks like a number, put it in quotes"),
         ("simulator", {"speed": -1}, "speed must be max, or a number"),
     ],
 )
 def test_a_bad_parameter_gets_one_message(spawn, node, parameters, message):
     process = spawn.node(node, **parameters)
     assert process.wait() == 2
-    (line,) = process.output.splitlines()
+    (line,) = [line for line in process.output.splitlines() if node != "adapter" or line.startswith("emuo:")]
     assert message in line

@@ -33,12 +33,12 @@ class Ports:
         self._report_at_s = 0.0
 
     def listen(
-        self, option: str, name: str, kind: Any, handler: Callable[[Any], None], *, needed: bool = False
+        self, option: str, name: str, kind: Any, handler: Callable[[Any], None], *, needed: bool = False, depth: int = 1
     ) -> None:
         """Subscribe to a topic of one id. The node says so while a `needed` one stays silent."""
         topic = self._settings.topic(option, name)
         full_name = self.node.resolve_topic_name(topic)
-        self.node.create_subscription(kind, topic, partial(self._handle, full_name, handler), best_effort(1))
+        self.node.create_subscription(kind, topic, partial(self._handle, full_name, handler), best_effort(depth))
         if needed:
             self._unheard[full_name] = None
 
@@ -74,7 +74,7 @@ class Ports:
         if time.monotonic() < self._report_at_s:
             return
         self._report_at_s, node = time.monotonic() + _REPORT_S, self.node
-        lacking = _listed(list(self._unheard)) if node.now_ns() else "/clock, because use_sim_time is set"
+        lacking = listed(list(self._unheard)) if node.now_ns() else "/clock, because use_sim_time is set"
         node.waiting_for(lacking)
         level, text = DiagnosticStatus.OK, "every UAV and person has been heard"
         if self._recent_drop or lacking:
@@ -93,6 +93,7 @@ class Ports:
             self.refuse(f"a message on {topic}", error)
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
+    """The first few."""
     more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(names[:_NAMES_SHOWN]) + more

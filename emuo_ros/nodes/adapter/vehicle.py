@@ -1,43 +1,60 @@
 """One of the user's UAVs: its odometry in, its commands out."""
 
 import math
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
+from geometry_msgs.msg import Pose, PoseStamped, Quaternion
 from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool, Float64
 
 from emuo_ros import msg
-from emuo_ros.messages.reading import FRAME, NS_PER_S, BadMessageError, stamp_ns, time_ns
-from emuo_ros.messages.screening import check_frame, screen_uav
+from emuo_ros.messages.jumps import JumpWatch
+from emuo_ros.messages.reading import NS_PER_S, BadMessageError, stamp_ns, time_ns
+from emuo_ros.messages.screening import screen_uav
 from emuo_ros.model.arrays import Floats
+from emuo_ros.nodes.adapter.own_frame import OwnFrame
 from emuo_ros.nodes.adapter.ports import Ports
 from emuo_ros.nodes.conversion import header
 from emuo_ros.px4.waypoint import Course, Waypoint
+
+_ODOMETRY_DEPTH = 10  # with one, a second vehicle on the topic could always be overwritten by the first
 
 
 class Vehicle:
     """Publishes on `states`. Call `command` or `idle` for each slot's commands, and `steer` often."""
 
-    def __init__(self, ports: Ports, name: str, states: Any) -> None:
+    def __init__(self, ports: Ports, name: str, states: Any, frame: OwnFrame) -> None:
         self._ports, self._params, self._states = ports, ports.node.params, states
-        self.name = name
+        self.name, self._frame = name, frame
+        self._watch = JumpWatch(self._params)
+        self.misplaced = False  # it cannot be where it says
         self._state: msg.UavState | None = None
         self._battery_fraction = -1.0
         self._commandable, self._landing = True, False
         self._yaw_rad = 0.0
         self._course: Course | None = None
         self._transmitting = False
-        ports.listen("odometry_topic", name, Odometry, self._on_odometry, needed=True)
+        ports.listen("odometry_topic", name, Odometry, self._on_odometry, needed=True, depth=_ODOMETRY_DEPTH)
         ports.listen("battery_topic", name, BatteryState, self._on_battery)
         ports.listen("commandable_topic", name, Bool, self._on_commandable)
         self._goal = ports.advertise("goal_topic", name, PoseStamped)
         self._setpoint = ports.advertise("setpoint_topic", name, PoseStamped)
         self._tx_power = ports.advertise("tx_power_topic", name, Float64)
         self._land = ports.advertise("land_topic", name, Bool)
+
+    @property
+    def state(self) -> msg.UavState | None:
+        """The newest that was passed on."""
+        return self._state
+
+    def start_over(self) -> None:
+        """Time has gone backwards, so it may be anywhere."""
+        self._watch, self._state = JumpWatch(self._params), None
+        self._release()
 
     def command(self, commands: msg.UavCommands, row: int, now_ns: int) -> None:
         """Pass on this UAV's row of the commands, or raise BadMessageError."""
@@ -64,7 +81,7 @@ class Vehicle:
         if self._course is None:
             return
         now_s, waypoint = now_ns / NS_PER_S, self._course.waypoint
-        if now_s < waypoint.arrive_s - 3 * self._params.slot_s - 1:  # time has gone backwards
+        if self._doubted:  # a setpoint would pull it to the wrong place, or pull two vehicles together
             self._release()
             return
         if now_s >= waypoint.expire_s:
@@ -76,6 +93,8 @@ class Vehicle:
         state = self._state
         if state is None or not self._commandable:
             return "it cannot be commanded" if state else "its odometry has not been heard"
+        if self._doubted:
+            return "its position is not believed"
         ahead_s = (start_ns - stamp_ns(state)) / NS_PER_S
         if ahead_s > self._params.slot_s:
             return f"its odometry is {ahead_s:.1f} s old"
@@ -84,35 +103,45 @@ class Vehicle:
         )
         return waypoint.objection(self._params, here_m, now_ns / NS_PER_S)
 
+    @property
+    def _doubted(self) -> bool:
+        return self.misplaced or self._watch.doubt_m > 0
+
     def _release(self) -> None:
         self._course = None
         self.idle()
 
     def _pose(self, position_m: Floats, now_ns: int) -> PoseStamped:
         """The planner has no wish for a heading, so the UAV keeps its own."""
-        position = Point(x=float(position_m[0]), y=float(position_m[1]), z=self._params.altitude_m)
+        position = self._frame.from_map(float(position_m[0]), float(position_m[1]), self._params.altitude_m)
         heading = Quaternion(z=math.sin(self._yaw_rad / 2), w=math.cos(self._yaw_rad / 2))
-        return PoseStamped(header=header(now_ns), pose=Pose(position=position, orientation=heading))
+        return PoseStamped(header=header(now_ns, self._frame.name), pose=Pose(position=position, orientation=heading))
 
     def _on_odometry(self, odometry: Odometry) -> None:
-        check_frame(odometry)
-        measured_ns = self._ports.measured_ns(odometry)
-        if not self._ports.is_due(measured_ns, stamp_ns(self._state) if self._state else 0):
+        """Every message is watched for jumps, also those that are not passed on."""
+        self._frame.check(odometry)
+        if not (measured_ns := self._ports.measured_ns(odometry)):
             return
         attitude, linear = _attitude(odometry.pose.pose.orientation), odometry.twist.twist.linear
         velocity_mps = np.array([linear.x, linear.y, linear.z])
-        if odometry.child_frame_id != FRAME:  # Odometry gives the twist in the body's frame
+        if odometry.child_frame_id != self._frame.name:  # Odometry gives the twist in the body's frame
             velocity_mps = attitude @ velocity_mps
         away = msg.UavState.SWAPPING if self._landing else msg.UavState.UNCOMMANDABLE
         state = msg.UavState(
             header=header(measured_ns),
             id=self.name,
             mode=msg.UavState.COMMANDABLE if self._commandable else away,
-            position=odometry.pose.pose.position,
-            velocity=Vector3(**dict(zip("xyz", velocity_mps.tolist(), strict=True))),
+            position=self._frame.to_map(odometry.pose.pose.position),
+            velocity=self._frame.velocity_in_map(*velocity_mps.tolist()),
             battery_fraction=self._battery_fraction,
         )
         screen_uav(self._params, state)
+        self._watch.see(state)
+        if not self._ports.is_due(measured_ns, stamp_ns(self._state) if self._state else 0):
+            return
+        if self._doubted:
+            state = deepcopy(state)  # the watch keeps what the vehicle itself has said
+            state.mode, state.mode_text, state.uncertainty_m = state.UNCOMMANDABLE, "misplaced", self._watch.doubt_m
         self._states.publish(state)
         self._state = state
         if self._course is None:

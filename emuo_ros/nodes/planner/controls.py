@@ -7,9 +7,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from std_srvs.srv import SetBool, Trigger
 
-from emuo_ros.model.config import checked
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.nodes.base import EmuoNode
 
 DISABLED_TEXT = "disabled: no commands are sent"
@@ -25,12 +23,29 @@ class Controls:
         node.create_service(SetBool, "~/enable", self._on_enable)
         node.create_service(SetBool, "~/pause", self._on_pause)
         node.create_service(Trigger, "~/reset", self._on_reset)
-        node.add_pre_set_parameters_callback(lambda changes: [_as_number(change) for change in changes])
-        node.add_on_set_parameters_callback(_judge)
-        node.add_post_set_parameters_callback(self._on_changed)
+        self._live = {name: each for name, each in node.declarations.items() if each.live}
+        self._unsettled = False
+        node.add_on_set_parameters_callback(self._judge)
+
+    def settle(self) -> None:
+        """Take over the parameters that were set, and store them in their own types.
+
+        Call it after every callback: Humble's rclpy has none that follows a change.
+        """
+        if not self._unsettled:
+            return
+        node, values = self._node, {}
+        for name, declaration in self._live.items():
+            given = node.get_parameter(name).value
+            values[name] = declaration.check(name, given)
+            if type(given) is not type(values[name]):
+                node.set_parameters([Parameter(name, value=values[name])])
+        self.enabled, self._unsettled = values.pop("enabled"), False
+        node.params = node.params.replace(**values)
 
     def _on_enable(self, request: Any, response: Any) -> Any:
-        self.enabled = request.data
+        self._node.set_parameters([Parameter("enabled", value=request.data)])
+        self.settle()
         return self._answer(response, "enabled" if self.enabled else DISABLED_TEXT)
 
     def _on_pause(self, request: Any, response: Any) -> Any:
@@ -45,24 +60,12 @@ class Controls:
         response.success, response.message = True, text
         return response
 
-    def _on_changed(self, changes: list[Parameter]) -> None:
-        self._node.params = self._node.params.replace(**_weights(changes))
-
-
-def _weights(changes: list[Parameter]) -> dict[str, Any]:
-    return {change.name: checked(change.name, change.value) for change in changes if change.name in DECLARATIONS}
-
-
-def _as_number(change: Parameter) -> Parameter:
-    try:
-        return Parameter(change.name, value=_weights([change])[change.name])
-    except (InputError, KeyError):
-        return change
-
-
-def _judge(changes: list[Parameter]) -> SetParametersResult:
-    try:
-        _weights(changes)
-    except InputError as error:
-        return SetParametersResult(successful=False, reason=str(error))
-    return SetParametersResult(successful=True)
+    def _judge(self, changes: list[Parameter]) -> SetParametersResult:
+        try:
+            for change in changes:
+                if change.name in self._live:
+                    self._live[change.name].check(change.name, change.value)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._unsettled = True
+        return SetParametersResult(successful=True)

@@ -31,11 +31,11 @@ class Diagnostics:
         if status.fallback:
             self._fallbacks[status.fallback.name.lower()] += 1
 
-    def publish(self, status: msg.PlannerStatus, skipped_slots: int, last_drop: str) -> None:
-        """Report now."""
+    def publish(self, status: msg.PlannerStatus, skipped_slots: int, last_drop: str, fault: str = "") -> None:
+        """Report now. A `fault` of the inputs outweighs all else about them."""
         verdicts = {
             "deadlines": self._deadlines(skipped_slots),
-            "inputs": self._inputs(status, last_drop),
+            "inputs": self._inputs(status, last_drop, fault),
             "demand": _demand(status),
         }
         entries = [
@@ -66,11 +66,13 @@ class Diagnostics:
             return DiagnosticStatus.WARN, "a slot went by without a plan", values
         return DiagnosticStatus.OK, "plans are in time", values
 
-    def _inputs(self, status: msg.PlannerStatus, last_drop: str) -> _Verdict:
+    def _inputs(self, status: msg.PlannerStatus, last_drop: str, fault: str) -> _Verdict:
         dropped = dict(zip(status.dropped_cause, status.dropped_count, strict=True))
         newly_dropped, self._dropped = sum(dropped.values()) > self._dropped, sum(dropped.values())
         values: dict[str, object] = {"uavs": status.uavs, "silent_uavs": len(status.silent_uav_id)}
         values |= {f"dropped_{cause}": count for cause, count in dropped.items()}
+        if fault:
+            return DiagnosticStatus.ERROR, fault, values
         if status.state == status.WAITING:
             return DiagnosticStatus.STALE, status.text, values
         if status.silent_uav_id:

@@ -28,12 +28,13 @@ from emuo_ros.nodes.base import EmuoNode, run_node
 from emuo_ros.nodes.intake import Intake
 from emuo_ros.nodes.planner.controls import DISABLED_TEXT, PAUSED_TEXT, Controls
 from emuo_ros.nodes.planner.diagnostics import Diagnostics
+from emuo_ros.nodes.planner.frames import Frames
 from emuo_ros.nodes.topics import advertise
 from emuo_ros.planning.planner import Planner
 
 OPTIONS = {
     "pace": Declaration("clock", "", "What starts a slot", choices=PACES),
-    "enabled": Declaration(True, "", "Send commands from the start, without a call to ~/enable"),
+    "enabled": Declaration(True, "", "Send commands from the start, without a call to ~/enable", live=True),
 }
 _NOT_SHARED = (*LIVE_WEIGHTS, "policy", "seed", "slots", "uavs", "subscribers")
 _HEARTBEAT_S = 1.0
@@ -49,7 +50,7 @@ class PlannerNode(EmuoNode):
         super().__init__("planner", OPTIONS)
         self._lockstep = self.options["pace"] == "lockstep"
         self.tick_s = min(0.02, self.params.slot_s / 10)
-        self._inbox = Inbox(self.params)
+        self._inbox = Inbox(self.params, lockstep=self._lockstep)
         self._start_over()
         self._clock_ns, self._clock_moved_s = 0, time.monotonic()
         self._next_heartbeat_s = self._planned_s = 0.0
@@ -58,12 +59,13 @@ class PlannerNode(EmuoNode):
         for topic, add in (self._inbox.handlers | {"slot_ends": self._add_mark}).items():
             self._intake.listen(topic, partial(self._receive, add), reliable=self._lockstep)
         self._statuses, self._inputs = advertise(self, "planner_status"), advertise(self, "planner_inputs")
-        self._extras = advertise(self, "extra_inputs")
+        self._extras, self._frames = advertise(self, "extra_inputs"), Frames(self, self.params.altitude_m)
         self.place.publish_site(self.params.site)
         self._commands = advertise(self, "uav_commands")  # last: a simulator starts when it sees this
 
     def tick(self) -> None:
         """Plan if a slot is due."""
+        self._controls.settle()
         self._intake.drain()
         now_ns = self._watched_now_ns()
         if self._controls.enabled and (now_ns or self._lockstep) and not self._disputed:
@@ -93,7 +95,9 @@ class PlannerNode(EmuoNode):
     def _reset(self) -> str:
         self._new_planner()
         forgotten = self._inbox.uavs.forget(self._time_ns())
-        return "the queues start afresh" + (f", and these are forgotten: {', '.join(forgotten)}" if forgotten else "")
+        named = {"believed where they jumped to": self._inbox.uavs.forgive(), "forgotten": forgotten}
+        more = (f", and these are {what}: {', '.join(names)}" for what, names in named.items() if names)
+        return "the queues start afresh" + "".join(more)
 
     def _time_ns(self) -> int:
         """In lockstep only the marks tell the time: by any other clock, inputs would time out as they wait."""
@@ -158,6 +162,7 @@ class PlannerNode(EmuoNode):
             self._extras.publish(extra)
         self._inputs.publish(conversion.planner_inputs(observation, params, start_ns, self._planner_id, self._step))
         self._step, self._commanded, self._planned_s = self._step + 1, plan.uav_ids, time.monotonic()
+        self._frames.publish(observation.uavs, start_ns)
         self._note(observation, plan)
         self._statuses.publish(self._current_status(start_ns))
 
@@ -205,7 +210,14 @@ class PlannerNode(EmuoNode):
         status = self._current_status(time_ns)
         if status.state in (status.WAITING, status.DISABLED):
             self._statuses.publish(status)
-        self._diagnostics.publish(status, self._timetable.skipped, self._intake.last_drop)
+            if time_ns and self._frames.wanted and not self._lockstep:
+                self._frames.publish(self._inbox.uavs.at(time_ns), time_ns)
+        self._diagnostics.publish(status, self._timetable.skipped, self._intake.last_drop, self._faults())
+
+    def _faults(self) -> str:
+        """What is wrong with the inputs until somebody sees to it, or ""."""
+        jumped = self._inbox.uavs.jumped
+        return self.place.dispute or (f"jumped, and not commanded: {', '.join(jumped)}" if jumped else "")
 
 
 def main() -> int:

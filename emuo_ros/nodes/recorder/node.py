@@ -32,6 +32,10 @@ RECORDED = {topic: kind for topic, kind in TOPICS.items() if topic != "recorder_
     "/diagnostics": DiagnosticArray,
     "/clock": Clock,
 }
+with contextlib.suppress(ImportError):  # the planner says that it is missing
+    from tf2_msgs.msg import TFMessage
+
+    RECORDED["/tf"] = TFMessage
 _FLUSH_S = 0.5
 _LOOK_S = 0.1
 _QUIET_S = 0.2  # after Ctrl-C, what is on its way is stored until there is this long a pause
@@ -42,7 +46,7 @@ _MOST_EARLY_MESSAGES = 10_000
 class RecorderNode(EmuoNode):
     """Stores messages as they were serialised, so a bad one is kept as evidence and can do no harm."""
 
-    tick_s = 0.05
+    tick_s = 0.02
 
     def __init__(self) -> None:
         super().__init__("recorder", OPTIONS)
@@ -97,7 +101,7 @@ class RecorderNode(EmuoNode):
         kind = RECORDED[topic]
         name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
         definition, digest = full_definition(name, _msg_folder), type_hash(name, _msg_folder)
-        return Topic(self._taps[topic].name, name, definition, digest, latched=topic != "/diagnostics")
+        return Topic(self._taps[topic].name, name, definition, digest, latched=topic not in ("/diagnostics", "/tf"))
 
     def _store(self, topic: str, data: bytes) -> None:
         stamp_ns = _stamp_ns(topic, data)
@@ -148,8 +152,8 @@ def _msg_folder(package: str) -> Path:
 
 
 def _stamp_ns(topic: str, data: bytes) -> int:
-    """Each recorded type begins with a time, after CDR's 4 bytes and, in a MarkerArray, the length."""
-    at = 8 if topic == "markers" else 4
+    """Each recorded type begins with a time, after CDR's 4 bytes and, in an array of them, the length."""
+    at = 8 if topic in ("markers", "/tf") else 4
     if len(data) < at + 8:
         return 0
     seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, at)

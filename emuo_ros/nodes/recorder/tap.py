@@ -4,14 +4,26 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from emuo_ros.model.params import MAX_UAVS
 from emuo_ros.nodes.topics import take_queued
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef,unused-ignore]
+
 _DEPTH = 16 * MAX_UAVS
+
+
+class _Never(ReentrantCallbackGroup):
+    """Keeps the executor from taking a message: Humble's would not say when it was sent, which tells copies apart."""
+
+    def can_execute(self, _entity: Any) -> bool:
+        return False
 
 
 class Tap:
@@ -24,6 +36,7 @@ class Tap:
         self._node, self._type, self._topic, self._callback = node, message_type, topic, callback
         self.name: str = node.resolve_topic_name(topic)
         self._kinds: set[tuple[ReliabilityPolicy, DurabilityPolicy]] = set()
+        self._group = _Never()
         self._subscriptions: list[Any] = []
         self._heard: OrderedDict[tuple[int, int], None] = OrderedDict()
 
@@ -42,12 +55,18 @@ class Tap:
                 quiet = SubscriptionEventCallbacks(use_default_callbacks=False)  # about publishers of the other kinds
                 self._subscriptions.append(
                     self._node.create_subscription(
-                        self._type, self._topic, self._hear, qos, event_callbacks=quiet, raw=True
+                        self._type,
+                        self._topic,
+                        lambda _data: None,
+                        qos,
+                        event_callbacks=quiet,
+                        raw=True,
+                        callback_group=self._group,
                     )
                 )
 
     def drain(self) -> None:
-        """Take all that has arrived. A round of the executor for each message would not keep up with a large fleet."""
+        """Take all that has arrived. Call this often too."""
         for subscription in self._subscriptions:
             for data, info in take_queued(subscription):
                 self._hear(data, info)

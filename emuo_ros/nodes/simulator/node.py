@@ -59,7 +59,7 @@ class SimulatorNode(EmuoNode):
         self._intake = Intake(self)
         self._intake.listen("uav_commands", self._orders.add, reliable=True)
         self._outputs = WorldOutputs(self, params, measured=external)
-        self._fleet = UavRoster(params)
+        self._fleet = UavRoster(params, credulous=True)  # the trace has what was measured
         self._sim_clock = None if external else SimClock(self, params.slot_s, speed)
         self.tick_s = PERIOD_S
         if external:
