@@ -124,7 +124,8 @@ class Radio(PathLoss):
         `gain_per_w` (N, M) replaces the predicted gains.
         """
         rates = np.zeros((len(uav_m), len(listener_m)))
-        view, width = self.view(listener_m), _PAIRS_AT_ONCE // max(len(uav_m), 1)
+        view = self.view(listener_m) if gain_per_w is None else View(self, listener_m)
+        width = _PAIRS_AT_ONCE // max(len(uav_m), 1)
         for first in range(0, len(listener_m), width):
             block, who = slice(first, first + width), np.arange(first, min(first + width, len(listener_m)))
             gain = view.gain_per_w(uav_m, who) if gain_per_w is None else gain_per_w[:, block]

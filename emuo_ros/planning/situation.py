@@ -8,14 +8,17 @@ import numpy as np
 from emuo_ros.model.arrays import Floats, Ints, carry_over, find
 from emuo_ros.model.geometry import squared_distances
 from emuo_ros.model.links import Links
-from emuo_ros.model.observation import Observation, UavMode
+from emuo_ros.model.observation import Observation, Subscribers, UavMode
 from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
+from emuo_ros.planning.channel.learner import ChannelLearner
 from emuo_ros.planning.deadline import Deadline
 from emuo_ros.planning.flight.homing import Homing
 from emuo_ros.planning.flight.navigation import Navigator
 from emuo_ros.planning.needs.forecast import Forecast
+from emuo_ros.planning.needs.players import Appetite, PlayerQueues
 from emuo_ros.planning.needs.queues import VirtualQueues
+from emuo_ros.planning.radio.attachments import Attachments
 from emuo_ros.planning.radio.channels import assign_channels
 from emuo_ros.planning.safety.corridors import Corridors
 from emuo_ros.planning.safety.traffic import Traffic, paths_to_stop
@@ -29,6 +32,8 @@ class Situation:
         self._radio = Radio(params)
         self._navigator = Navigator(params)
         self._forecast = Forecast(params)
+        self._learner = ChannelLearner(self._radio)
+        self._players, self._attachments = PlayerQueues(), Attachments()
         self._traffic = Traffic(params)
         self._protected = protected
         self._sent: Links | None = None
@@ -40,8 +45,10 @@ class Situation:
         """The problem that follows `observation`."""
         uavs, subscribers = observation.uavs, observation.subscribers
         self._channel = carry_over(self._channel, find(uavs.ids, self.queues.uav_ids), 0)
-        self._account(params, observation)
+        rate_bps = self._account(params, observation)
         self._forecast.update(subscribers, observation.slot)
+        shared = self._sent if params.time_sharing else None
+        prediction = self._learner.update(observation, shared, self._forecast.now_m, self._forecast.position_m)
 
         ours = np.flatnonzero(uavs.mode == UavMode.COMMANDABLE)
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
@@ -69,6 +76,9 @@ class Situation:
             buffer_s=subscribers.buffer_s,
             rate_weight=self.queues.rate_weight() + _playback_weight(params, subscribers.buffer_s),
             noise=self._noise(params, observation),
+            last_uav=self._attachments.update(shared, observation, ours),
+            appetite=self._appetite(params, subscribers, rate_bps),
+            prediction=prediction,
             queues=copy.copy(self.queues),
             radio=self._radio,
             obstacles=obstacles,
@@ -83,15 +93,24 @@ class Situation:
         self._traffic.note_sent(slot.uav_ids, paths_to_stop(slot.params, slot.position_m, step_m))
         self._sent = links
 
-    def _account(self, params: Params, observation: Observation) -> None:
-        """Advance the queues on what happened in the last slot."""
+    def _account(self, params: Params, observation: Observation) -> Floats:
+        """Advance the queues on what happened in the last slot, and give the subscribers' rates (M,) in it."""
         uavs, subscribers = observation.uavs, observation.subscribers
         self.queues.reweigh(params)
         self.queues.follow(uavs.ids, subscribers.ids, subscribers.demand_bps / params.bandwidth_hz)
-        if self._sent is not None:
-            links = observation.links or self._modelled(self._sent, observation)
-            tx_power_w = carry_over(links.tx_power_w, find(uavs.ids, links.uav_ids), params.min_tx_power_w)
-            self.queues.advance(links.rates_bps(subscribers.ids) / params.bandwidth_hz, tx_power_w)
+        if self._sent is None:
+            return np.zeros(len(subscribers))
+        links = observation.links or self._modelled(self._sent, observation)
+        tx_power_w = carry_over(links.tx_power_w, find(uavs.ids, links.uav_ids), params.min_tx_power_w)
+        rate_bps = links.rates_bps(subscribers.ids)
+        self.queues.advance(rate_bps / params.bandwidth_hz, tx_power_w)
+        return rate_bps
+
+    def _appetite(self, params: Params, subscribers: Subscribers, rate_bps: Floats) -> Appetite | None:
+        if not params.playback_buffer_s:
+            return None
+        owed_bits = np.maximum(self.queues.rate_backlog, 0) * params.bandwidth_hz * params.slot_s
+        return self._players.update(params, subscribers, rate_bps * params.slot_s, owed_bits)
 
     def _modelled(self, sent: Links, observation: Observation) -> Links:
         """What the links that were commanded carry at the measured positions."""

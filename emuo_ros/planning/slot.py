@@ -7,8 +7,11 @@ import numpy as np
 from emuo_ros.model.arrays import Floats, Ids, Ints, lock_arrays
 from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
+from emuo_ros.planning.channel.prediction import Prediction
+from emuo_ros.planning.channel.sky import UNIFORM
 from emuo_ros.planning.deadline import Deadline
 from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.needs.players import Appetite
 from emuo_ros.planning.needs.queues import VirtualQueues
 from emuo_ros.planning.safety.corridors import Corridors
 from emuo_ros.planning.safety.traffic import Paths
@@ -53,6 +56,9 @@ class Slot:
     buffer_s: Floats  # (M,) NaN without a player
     rate_weight: Floats  # (M,) [X]⁺ + [Z]⁺, and more where a player runs low
     noise: Floats  # (M, channels) 1, plus the interference of UAVs that are not commanded
+    last_uav: Ints  # (M,) the one that served each last, -1 for none yet, or N for one that has left
+    appetite: Appetite | None  # with playback
+    prediction: Prediction  # of the path gains, from the map and what was measured
 
     queues: VirtualQueues
     radio: Radio
@@ -72,20 +78,24 @@ class Slot:
 
     def rates(self, waypoint_m: Floats, tx_power_w: Floats) -> Floats:
         """What each UAV could give each subscriber (N, M), with all interference; 0 outside the cone."""
-        return self.radio.pair_rates(waypoint_m, tx_power_w, self.channel, self.subscriber_m, self.cone_m, self.noise)
+        gain_per_w = self._learnt_gain_per_w(waypoint_m, np.arange(len(self.subscriber_ids)))
+        return self.radio.pair_rates(
+            waypoint_m, tx_power_w, self.channel, self.subscriber_m, self.cone_m, self.noise, gain_per_w
+        )
 
     def served_rates(self, decision: Decision) -> Floats:
         """The rate (N,) of each UAV's link: 0 if it has none, or its subscriber is outside the true cone."""
         busy = np.flatnonzero(decision.serves >= 0)
         served = decision.serves[busy]
-        rate = np.zeros(len(self.uav_ids))
+        rate, gain_per_w = np.zeros(len(self.uav_ids)), self._learnt_gain_per_w(decision.waypoint_m, served)
         rate[busy] = self.radio.link_rates(
             decision.waypoint_m,
             decision.tx_power_w,
             self.channel,
             busy,
             self.subscriber_m[served],
-            noise=self.noise[served, self.channel[busy]],
+            None if gain_per_w is None else gain_per_w.T,
+            self.noise[served, self.channel[busy]],
         )
         return rate
 
@@ -99,3 +109,10 @@ class Slot:
         """The paper's resource-layer objective, less the constant latency of serving nobody."""
         value = self.link_value(self.served_rates(decision), self.rate_weight[decision.serves])
         return float(self.power_price_per_w @ decision.tx_power_w - value.sum())
+
+    def _learnt_gain_per_w(self, waypoint_m: Floats, who: Ints) -> Floats | None:
+        """The gains (N, K) to these subscribers, if a map or measurements say more than the radio model."""
+        if self.prediction.sky == UNIFORM:
+            return None
+        east_m, north_m = (waypoint_m[:, axis, None] - self.subscriber_m[who, axis] for axis in (0, 1))
+        return self.prediction.gain_per_w(east_m, north_m, who)

@@ -24,8 +24,9 @@ def test_the_trace_and_the_bag_give_the_stored_summary(stored, read, name):
         assert figures[key] == pytest.approx(value), key
 
 
-def test_the_bag_replays(stored):
-    assert main(["replay", str(stored / "run/bag")]) == 0
+def test_the_bag_replays_to_the_same_flights_though_players_now_share_air_time_otherwise(stored, capsys):
+    assert main(["replay", str(stored / "run/bag")]) == 1
+    assert "of 4 slots; waypoints by up to 0.000 m" in capsys.readouterr().out
 
 
 def test_the_config_gives_the_parameters_of_the_stored_run(stored):

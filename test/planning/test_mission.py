@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emuo_ros import Decision, UavMode, load_scenario
+from emuo_ros import UavMode, load_scenario
 from emuo_ros.model.geometry import heading, length
 from emuo_ros.model.radio import Radio
 from emuo_ros.planning.flight.navigation import Navigator
 from emuo_ros.planning.radio.channels import assign_channels
-from emuo_ros.planning.radio.scheduler import schedule
 
 
 @pytest.mark.parametrize("policy", ["emuo", "sumtp"])
@@ -62,12 +61,3 @@ def test_neighbours_get_different_channels():
         Radio(load_scenario("mission", settings={"channels": 2}).params), position_m, np.zeros(4, int)
     )
     assert (channel[0] != channel[1], channel[2] != channel[3]) == (True, True)
-
-
-def test_scarce_airtime_goes_to_the_emptiest_buffers(slots_of):
-    (slot,) = slots_of("mission", uavs=1, subscribers=3, area_m=80, bandwidth_hz=2e7, no_fly_zones="", slots=1)
-    slot = replace(slot, buffer_s=np.array([2.0, 58, 4]))
-    links = schedule(slot, Decision(slot.position_m, np.array([0.1]), np.array([1])))
-    assert links.share.sum() == pytest.approx(1)
-    assert links.share[0] > links.share[2] > 0.3
-    assert links.share[1] < 0.001

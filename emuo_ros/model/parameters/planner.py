@@ -29,4 +29,6 @@ class PlannerParameters:
     max_iterations: int = declare(60, "", "Most rounds of alternation in a slot (r_max)", 1, 10_000)
     convergence_tolerance: float = declare(1e-3, "", "paper: relative gain of a round at which it stops", 0, 1)
     lookahead_s: float = declare(60.0, "s", "emuo: how far ahead routes are planned", 1, 3600)
+    learn_channel: bool = declare(True, "", "Correct the predicted path gains by measured ones and link reports")
+    power_control: bool = declare(True, "", "emuo: choose the power for players; else always the most")
     # fmt: on

@@ -1,0 +1,1 @@
+"""How well each subscriber would hear a UAV anywhere: from the map, and from what was measured."""
