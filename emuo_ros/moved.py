@@ -1,6 +1,6 @@
 """Keeps each module importable by the path that it had in an earlier release."""
 
-import importlib
+import importlib.util
 import sys
 from collections.abc import Callable
 from importlib.machinery import ModuleSpec

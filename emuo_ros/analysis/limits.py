@@ -6,8 +6,10 @@ from collections import Counter
 import numpy as np
 
 from emuo_ros.analysis.trace import Row, positions_m
-from emuo_ros.model.arrays import carry_over, find
+from emuo_ros.model.airspace import FENCE, Airspace, straight_paths
+from emuo_ros.model.arrays import Bools, Floats, carry_over, find
 from emuo_ros.model.geometry import closest_approach_m, length
+from emuo_ros.model.observation import Phase, UavMode
 from emuo_ros.model.params import Params
 
 LIMITS = ("speed", "acceleration", "separation", "swept_separation", "power", "mean_power", "double_service")
@@ -19,7 +21,11 @@ _MEAN_POWER_SLACK = 1.01
 
 
 class Limits:
-    """Separation is counted by slot, mean power by UAV, and the rest by UAV and slot."""
+    """Separation is counted by slot, mean power and flat batteries by UAV, and the rest by UAV and slot.
+
+    Speed and acceleration bind a plan. A measured vehicle may catch up with its plan as briskly as it can, so it is
+    held only to the speed that its tracking margin allows. Separation and airspace bind both alike.
+    """
 
     def __init__(self, params: Params, header: Row) -> None:
         self._params = params
@@ -27,7 +33,12 @@ class Limits:
         self._ids = tuple(header["uavs"]["id"])
         self._position_m = positions_m(header["uavs"])
         self._step_m = np.zeros_like(self._position_m)
-        self._broken = Counter(dict.fromkeys(LIMITS + AIRSPACE_LIMITS, 0))
+        self._down = _is_down(header["uavs"])
+        measured = bool(header.get("measured"))
+        self._max_step_m = params.max_step_m + 2 * params.tracking_margin_m * measured
+        self._max_step_change_m = math.inf if measured else params.max_step_change_m
+        self._flat: set[str] = set()
+        self._broken = Counter(dict.fromkeys(LIMITS + AIRSPACE_LIMITS + ENERGY_LIMITS, 0))
         self._power_sum_w: dict[str, float] = {}
         self._slots_flown: Counter[str] = Counter()
         self.closest_approach_m = math.inf
@@ -40,6 +51,7 @@ class Limits:
             self._position_m = np.full_like(self._position_m, np.nan)
         self._slot = row["slot"]
         self._add_flight(uavs)
+        self._add_energy(uavs)
         self._add_radio(uavs)
 
     def broken(self, names: tuple[str, ...]) -> dict[str, int]:
@@ -49,25 +61,32 @@ class Limits:
         return {name: int(self._broken[name]) for name in names}
 
     def _add_flight(self, uavs: Row) -> None:
-        params, ids, now_m = self._params, tuple(uavs["id"]), positions_m(uavs)
+        params, ids, now_m, down = self._params, tuple(uavs["id"]), positions_m(uavs), _is_down(uavs)
         index = find(ids, self._ids)
         before_m = carry_over(self._position_m, index, np.nan)
         step_m = now_m - before_m  # NaN, which breaks no limit, for a newcomer and after missing slots
-        before_m = np.where(np.isnan(before_m), now_m, before_m)
+        before_m = np.where(np.isnan(before_m) | carry_over(self._down, index, False)[:, None], now_m, before_m)
         change_m = step_m - carry_over(self._step_m, index, 0.0)
-        self.latest_approach_m = closest_approach_m(before_m, now_m)
+        start_m, end_m = before_m[~down], now_m[~down]
+        self.latest_approach_m = closest_approach_m(start_m, end_m)
         self.closest_approach_m = min(self.closest_approach_m, self.latest_approach_m)
-        low_m, high_m = params.fence_m
+        too_close = self.latest_approach_m < params.min_separation_m - _SLACK_M
         breaches = {
-            "speed": length(step_m) > params.max_step_m + _SLACK_M,
-            "acceleration": length(change_m) > params.max_step_change_m + _SLACK_M,
-            "separation": closest_approach_m(now_m, now_m) < params.min_separation_m - _SLACK_M,
-            "swept_separation": self.latest_approach_m < params.min_separation_m - _SLACK_M,
-            "geofence": ((now_m < low_m - _SLACK_M) | (now_m > high_m + _SLACK_M)).any(axis=1),
-            "no_fly": [zone.clearance(before_m, now_m)[0] < -_SLACK_M for zone in params.zones],
+            "speed": length(step_m) > self._max_step_m + _SLACK_M,
+            "acceleration": length(change_m) > self._max_step_change_m + _SLACK_M,
+            "separation": too_close and closest_approach_m(end_m, end_m) < params.min_separation_m - _SLACK_M,
+            "swept_separation": too_close,
+            **_trespasses(params.airspace, start_m, end_m),
         }
         self._broken.update({name: int(np.count_nonzero(np.array(found))) for name, found in breaches.items()})
-        self._ids, self._position_m, self._step_m = ids, now_m, step_m
+        self._ids, self._position_m, self._step_m, self._down = ids, now_m, step_m, down
+
+    def _add_energy(self, uavs: Row) -> None:
+        modes = uavs.get("mode", [UavMode.COMMANDABLE] * len(uavs["id"]))
+        for name, mode, charge in zip(uavs["id"], modes, uavs.get("battery_fraction", ()), strict=False):
+            if charge is not None and charge <= 0 and mode != UavMode.SWAPPING:
+                self._flat.add(name)
+        self._broken["flat"] = len(self._flat)
 
     def _add_radio(self, uavs: Row) -> None:
         params = self._params
@@ -79,3 +98,19 @@ class Limits:
             taken.update(served)
             self._power_sum_w[name] = self._power_sum_w.get(name, 0.0) + power_w + params.circuit_power_w
             self._slots_flown[name] += 1
+
+
+def _is_down(uavs: Row) -> Bools:
+    """Which are known to be on the ground, where no limit of flight binds them."""
+    count = len(uavs["id"])
+    grounded = np.isin(uavs.get("phase", [Phase.UNKNOWN] * count), (Phase.GROUNDED, Phase.READY))
+    return np.asarray(grounded & np.isfinite(np.array(uavs.get("z", [None] * count), float)))
+
+
+def _trespasses(airspace: Airspace, start_m: Floats, end_m: Floats) -> dict[str, Bools]:
+    if airspace.is_plain:
+        return {"geofence": airspace.room_m(end_m, end_m) + airspace.margin_m < -_SLACK_M}
+    paths = straight_paths(start_m, end_m)
+    path, barrier = airspace.near(paths, 0.0)
+    entered = airspace.clearance_m(paths[path], barrier) < -_SLACK_M
+    return {"geofence": entered[barrier == FENCE], "no_fly": entered[barrier != FENCE]}

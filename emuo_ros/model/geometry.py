@@ -1,10 +1,13 @@
 """Plane geometry on arrays whose last axis is (x, y), in metres. Leading axes broadcast."""
 
+from typing import Any
+
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ints
 
 TINY = 1e-12
+_FEW = 100  # points, among which it is quickest to try every pair
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -67,14 +70,30 @@ def segment_gap(start_a: Floats, end_a: Floats, start_b: Floats, end_b: Floats) 
 
 
 def close_pairs(points: Floats, radius_m: Floats) -> tuple[Ints, Ints]:
-    """Indices (i < j) of the discs round `points` (n, 2) that overlap."""
-    first, second = np.nonzero(squared_distances(points, points) <= (radius_m[:, None] + radius_m) ** 2)
-    once = first < second
-    return first[once], second[once]
+    """Indices (i < j) of the discs round `points` (n, 2) that overlap, in order."""
+    if len(points) <= _FEW:
+        first, second = np.nonzero(squared_distances(points, points) <= (radius_m[:, None] + radius_m) ** 2)
+        once = first < second
+        return first[once], second[once]
+    first, second = _tree(points).query_pairs(2.001 * radius_m.max(), output_type="ndarray").T
+    between = points[first] - points[second]
+    overlap = dot(between, between) <= (radius_m[first] + radius_m[second]) ** 2
+    first, second = np.divmod(np.sort((first * len(points) + second)[overlap]), len(points))
+    return first, second
 
 
 def closest_approach_m(start: Floats, end: Floats) -> float:
     """Least distance between any two UAVs that fly straight from `start` to `end` (N, 2) in the same time."""
-    first, second = np.triu_indices(len(start), 1)
+    if len(start) <= _FEW or not np.isfinite([start, end]).all():
+        first, second = np.triu_indices(len(start), 1)
+    else:  # only those can win who start within their steps of the closest start
+        closest_m = _tree(start).query(start, k=[2])[0].min()
+        first, second = close_pairs(start, length(end - start) + 0.501 * closest_m)
     gaps = nearest_on_segment(np.zeros(2), start[first] - start[second], end[first] - end[second])
     return float(length(gaps).min(initial=np.inf))
+
+
+def _tree(points: Floats) -> Any:
+    from scipy.spatial import KDTree  # slow to import, and small fleets never need it
+
+    return KDTree(points)

@@ -84,6 +84,11 @@ class Uavs(_Table):
     home_m: Floats = _optional(np.nan, 2)  # (N, 2) its own pad; NaN: any of the base's
     recalled: Bools = _optional(False)  # it must fly home and stay there, whatever its charge
 
+    @property
+    def is_down(self) -> Bools:
+        """Which are known to be on the ground, and so in nobody's way."""
+        return np.asarray(((self.phase == Phase.GROUNDED) | (self.phase == Phase.READY)) & np.isfinite(self.height_m))
+
 
 @dataclass(frozen=True, eq=False)
 class Subscribers(_Table):

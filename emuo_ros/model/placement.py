@@ -1,4 +1,4 @@
-"""Places where UAVs can stand apart: start positions and the base's pads."""
+"""Places where UAVs can stand apart: their start positions."""
 
 import math
 
@@ -6,7 +6,10 @@ import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.geometry import length
+from emuo_ros.model.pads import landing_pads, leads_home, pad_pitch_m
 from emuo_ros.model.values import ParamValues
+
+__all__ = ["is_open", "landing_pads", "packed_positions", "pad_pitch_m", "random_positions"]
 
 _DRAWS_PER_UAV = 200
 _LATTICE_SIDE = 100  # more rows than any fleet needs
@@ -14,12 +17,7 @@ _LATTICE_SIDE = 100  # more rows than any fleet needs
 
 def is_open(params: ParamValues, points_m: Floats) -> Bools:
     """Which points (n, 2) are inside the geofence and outside every no-fly zone, by the tracking margin."""
-    low_m, high_m = params.fence_m
-    margin_m = params.tracking_margin_m
-    clear = ((points_m >= low_m + margin_m) & (points_m <= high_m - margin_m)).all(axis=1)
-    for zone in params.zones:
-        clear &= zone.clearance(points_m, points_m)[0] >= margin_m
-    return np.asarray(clear)
+    return params.airspace.is_open(points_m)
 
 
 def packed_positions(params: ParamValues) -> Floats:
@@ -37,26 +35,17 @@ def random_positions(params: ParamValues, rng: np.random.Generator) -> Floats:
     """`uavs` open points (N, 2), uniform over the area and apart; from the lattice where chance finds no room."""
     draws_m = rng.uniform(0, params.area_m, (_DRAWS_PER_UAV * params.uavs, 2))
     chosen_m = np.empty((0, 2))
-    for point_m in draws_m[is_open(params, draws_m)]:
+    for point_m in _allowed(params, draws_m):
         if (length(chosen_m - point_m) >= params.planned_separation_m).all():
             chosen_m = np.vstack([chosen_m, point_m])
             if len(chosen_m) == params.uavs:
                 return chosen_m
-    return rng.permutation(packed_positions(params))[: params.uavs]
+    packed_m = rng.permutation(packed_positions(params))
+    stranded = ~leads_home(params, packed_m) & bool(params.battery_j)
+    return np.asarray(packed_m[stranded.argsort(kind="stable")[: params.uavs]])
 
 
-def pad_pitch_m(params: ParamValues) -> float:
-    """Distance between pads: wide enough to fly between two that are taken."""
-    return max(3 * params.planned_separation_m, 10.0)
-
-
-def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
-    """The open grid points (at most N, 2) nearest the base, for `uavs` or a larger `fleet`.
-
-    With a pad for each UAV, none waits on a low battery.
-    """
-    count = max(params.uavs, fleet)
-    reach = math.isqrt(count) + 1
-    grid = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1).T
-    pads_m = params.base_m + pad_pitch_m(params) * grid[np.argsort((grid**2).sum(axis=1), kind="stable")]
-    return np.asarray(pads_m[is_open(params, pads_m)][:count])
+def _allowed(params: ParamValues, points_m: Floats) -> Floats:
+    """Those that are open and, for UAVs that must land, from which there is a way home."""
+    points_m = points_m[is_open(params, points_m)]
+    return points_m[leads_home(params, points_m)] if params.battery_j else points_m

@@ -1,4 +1,4 @@
-"""The power that a rotary-wing UAV needs to fly level (Zeng, Xu and Zhang, 2019)."""
+"""The power that a rotary-wing UAV needs (Zeng, Xu and Zhang, 2019)."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ _FUSELAGE_DRAG_RATIO = 0.6
 _AIR_DENSITY_KG_PER_M3 = 1.225
 _ROTOR_SOLIDITY = 0.05
 _ROTOR_DISC_M2 = 0.503
+_WEIGHT_N = 20.0
 
 HOVER_POWER_W = _BLADE_POWER_W + _INDUCED_POWER_W
 
@@ -23,3 +24,8 @@ def rotor_power_w(speed_mps: Floats) -> Floats:
     induced_w = _INDUCED_POWER_W / np.sqrt(np.sqrt(1 + half_ratio**2) + half_ratio)
     drag_w = 0.5 * _FUSELAGE_DRAG_RATIO * _AIR_DENSITY_KG_PER_M3 * _ROTOR_SOLIDITY * _ROTOR_DISC_M2 * speed_mps**3
     return np.asarray(blades_w + induced_w + drag_w)
+
+
+def climb_power_w(climb_mps: Floats | float) -> Floats:
+    """What a climb costs beyond hovering. A descent gives nothing back."""
+    return np.asarray(_WEIGHT_N * np.maximum(climb_mps, 0))

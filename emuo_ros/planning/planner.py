@@ -66,8 +66,9 @@ class Planner:
             decision, fallback, reason = self._braking(slot), failure.fallback, str(failure)
 
         step_m, links = decision.waypoint_m - slot.position_m, schedule(slot, decision)
-        land = self._situation.homing.may_land(slot.pad_m, decision.waypoint_m, step_m)
-        self._situation.note_sent(slot, step_m, links)
+        land = slot.orders.lands(decision.waypoint_m, step_m / self.params.slot_s)
+        wanted_m = step_m if decision.wanted_m is None else decision.wanted_m - slot.position_m
+        self._situation.note_sent(slot, wanted_m, step_m, links)
         status = PlanStatus(
             iterations=decision.iterations,
             objective=slot.cost(decision) if slot.subscriber_ids else 0.0,
@@ -81,7 +82,8 @@ class Planner:
             cut_at=deadline.cut_at or (deadline.looks + 1) * (fallback == Fallback.OVERRUN),
             plan_s=time.perf_counter() - started_s,
         )
-        return Plan(slot.number, observation.time_s, decision.waypoint_m, land, links, status)
+        plan = Plan(slot.number, observation.time_s, decision.waypoint_m, land, links, status)
+        return slot.orders.completed(plan, self.params.min_tx_power_w)
 
     def _proposal(self, slot: Slot, give_up_s: float | None, replayed: Fallback) -> Decision:
         if slot.uav_ids and slot.subscriber_ids:

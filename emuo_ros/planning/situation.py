@@ -13,7 +13,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.model.radio import Radio
 from emuo_ros.planning.channel.learner import ChannelLearner
 from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.flight.homing import Homing
+from emuo_ros.planning.flight.dispatch import Dispatch
 from emuo_ros.planning.flight.navigation import Navigator
 from emuo_ros.planning.needs.forecast import Forecast
 from emuo_ros.planning.needs.players import Appetite, PlayerQueues
@@ -39,7 +39,7 @@ class Situation:
         self._sent: Links | None = None
         self._channel: Ints = np.empty(0, int)
         self.queues = queues(params, self._radio.max_rate)
-        self.homing = Homing(params, self._navigator)
+        self._dispatch = Dispatch(params, self._navigator)
 
     def next_slot(self, params: Params, observation: Observation, deadline: Deadline) -> Slot:
         """The problem that follows `observation`."""
@@ -53,9 +53,8 @@ class Situation:
         ours = np.flatnonzero(uavs.mode == UavMode.COMMANDABLE)
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
         self._channel[ours] = assign_channels(self._radio, position_m, self._channel[ours])
-        obstacles = self._traffic.obstacles(uavs)
-        pad_m = self.homing.goals_m(uavs)[ours]
-        corridors = Corridors(params, position_m, last_step_m, obstacles, np.isfinite(pad_m[:, 0]))
+        orders = self._dispatch.orders(observation, self._traffic.obstacles(uavs))
+        corridors = Corridors(params, position_m, last_step_m, orders.obstacles)
         most_w = self.queues.affordable_tx_power_w() if self._protected else np.full(len(uavs), params.max_tx_power_w)
         return Slot(
             params=params,
@@ -66,8 +65,10 @@ class Situation:
             channel=self._channel[ours],
             max_tx_power_w=most_w[ours],
             power_price_per_w=self.queues.power_price_per_w()[ours],
-            pad_m=pad_m,
-            homing_step_m=self._homing_steps_m(position_m, last_step_m, pad_m, corridors),
+            pad_m=orders.pad_m,
+            homing_step_m=orders.safe_steps_m(corridors),
+            shifts=orders.shifts,
+            orders=orders,
             subscriber_ids=subscribers.ids,
             subscriber_m=self._forecast.position_m,
             subscriber_step_m=self._forecast.step_m,
@@ -81,16 +82,17 @@ class Situation:
             prediction=prediction,
             queues=copy.copy(self.queues),
             radio=self._radio,
-            obstacles=obstacles,
+            obstacles=orders.obstacles,
             corridors=corridors,
             navigator=self._navigator,
             rng=np.random.default_rng([params.seed, 1, observation.slot]),
             deadline=deadline,
         )
 
-    def note_sent(self, slot: Slot, step_m: Floats, links: Links) -> None:
+    def note_sent(self, slot: Slot, wanted_m: Floats, step_m: Floats, links: Links) -> None:
         """Remember the commands, for UAVs that fall silent and for slots that nobody reports on."""
         self._traffic.note_sent(slot.uav_ids, paths_to_stop(slot.params, slot.position_m, step_m))
+        self._dispatch.giving_way.note_headway(slot.uav_ids, slot.position_m, wanted_m, step_m)
         self._sent = links
 
     def _account(self, params: Params, observation: Observation) -> Floats:
@@ -122,13 +124,6 @@ class Situation:
         link_m = subscribers.position_m[listener[live]]
         rate[live] = self._radio.link_rates(uavs.position_m, tx_power_w, self._channel, sender[live], link_m)
         return replace(sent, rate_bps=rate * sent.share * params.bandwidth_hz)
-
-    def _homing_steps_m(self, position_m: Floats, last_step_m: Floats, pad_m: Floats, corridors: Corridors) -> Floats:
-        homing = np.isfinite(pad_m)
-        if not homing.any():
-            return pad_m
-        wanted_m = self._navigator.steps_toward(position_m, last_step_m, np.where(homing, pad_m, position_m))
-        return np.where(homing, corridors.nearest_safe(wanted_m), np.nan)
 
     def _noise(self, params: Params, observation: Observation) -> Floats:
         """UAVs that are not commanded idle at the least power."""

@@ -11,6 +11,7 @@ from emuo_ros.planning.channel.prediction import Prediction
 from emuo_ros.planning.channel.sky import UNIFORM
 from emuo_ros.planning.deadline import Deadline
 from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.flight.orders import Orders, Shifts
 from emuo_ros.planning.needs.players import Appetite
 from emuo_ros.planning.needs.queues import VirtualQueues
 from emuo_ros.planning.safety.corridors import Corridors
@@ -27,6 +28,7 @@ class Decision:
     tx_power_w: Floats  # (N,)
     serves: Ints  # (N,) a subscriber's index, or -1 for nobody
     iterations: int = 0
+    wanted_m: Floats | None = None  # (N, 2) the waypoints if nobody were in the way: who is held up gets right of way
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,9 @@ class Slot:
     channel: Ints  # (N,)
     max_tx_power_w: Floats  # (N,) in this slot
     power_price_per_w: Floats  # (N,) V ρ2 + [Y]⁺
-    pad_m: Floats  # (N, 2) where a UAV is bound for a fresh battery; NaN for the others
-    homing_step_m: Floats  # (N, 2) the step that such a UAV will fly, whatever the policy says
+    pad_m: Floats  # (N, 2) where a UAV is bound, to land; NaN for the others
+    homing_step_m: Floats  # (N, 2) the step that such a UAV, or one that gives way, flies whatever the policy says
+    shifts: Shifts  # when each turns home, and when others come back
 
     subscriber_ids: Ids
     subscriber_m: Floats  # (M, 2) where each is expected at the slot's end
@@ -63,13 +66,14 @@ class Slot:
     queues: VirtualQueues
     radio: Radio
     obstacles: Paths  # of the UAVs that are not commanded
+    orders: Orders
     corridors: Corridors
     navigator: Navigator
     rng: np.random.Generator  # seeded by the run and the slot
     deadline: Deadline  # long searches stop once `deadline.passed()`
 
     def __post_init__(self) -> None:
-        for holder in (self, self.queues, self.obstacles):
+        for holder in (self, self.queues, self.obstacles, self.orders, self.shifts):
             lock_arrays(holder)
 
     def waypoints_toward(self, goal_m: Floats) -> Floats:

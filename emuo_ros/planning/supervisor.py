@@ -72,4 +72,7 @@ def _well_formed(decision: Decision, slot: Slot) -> Decision:
     serves = serves.astype(int)
     if np.bincount(serves[serves >= 0], minlength=1).max() > 1:
         raise ValueError("two UAVs serve the same subscriber")
-    return Decision(waypoint_m, tx_power_w, serves, int(decision.iterations))
+    wanted_m = waypoint_m if decision.wanted_m is None else np.array(decision.wanted_m, float)
+    if wanted_m.shape != (count, 2) or not (np.abs(wanted_m) < _LARGEST).all():
+        raise ValueError(f"wanted_m must be finite, and have the shape ({count}, 2)")
+    return Decision(waypoint_m, tx_power_w, serves, int(decision.iterations), wanted_m)

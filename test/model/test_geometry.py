@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from emuo_ros import Params
-from emuo_ros.model.geometry import closest_approach_m, length, segment_gap, squared_distances
+from emuo_ros.model.geometry import close_pairs, closest_approach_m, length, segment_gap, squared_distances
 from emuo_ros.model.motion import braking_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.placement import random_positions
-from emuo_ros.model.zones import parse_zones
 
 
 def sampled(start, end):
@@ -24,20 +23,15 @@ def test_paths_that_cross_between_their_ends():
     assert closest_approach_m(np.array([[0.0, 0], [100, 3]]), np.array([[100.0, 0], [0, 3]])) == pytest.approx(3)
 
 
-@pytest.mark.parametrize("text", ["polygon 0 0 10 0 10 10 0 10", "polygon 0,0 0,10 10,10 10,0 0,0"])
-def test_clearance_from_a_square(text):
-    (zone,) = parse_zones(text)
-    start_m = np.array([[13.0, 14], [-5, 12], [5, 9], [30, 0], [-5, 5]])
-    end_m = np.array([[13.0, 14], [15, 12], [5, 9], [0, 30], [15, 5]])
-    distance_m, away = zone.clearance(start_m, end_m)
-    assert distance_m == pytest.approx([5, 2, -1, 50**0.5, -5])
-    assert away[:3] == pytest.approx(np.array([[0.6, 0.8], [0, 1], [0, 1]]))
-
-
-def test_clearance_from_a_circle():
-    (zone,) = parse_zones("circle 0 0 5")
-    distance_m, _ = zone.clearance(np.array([[-9.0, 7], [0, 0]]), np.array([[9.0, 7], [0, 0]]))
-    assert distance_m == pytest.approx([2, -5])
+@pytest.mark.parametrize("count", [5, 300])
+def test_near_pairs_are_found_in_a_fleet_of_any_size(count):
+    rng = np.random.default_rng(0)
+    start_m, radius_m = rng.uniform(0, 30 * count**0.5, (count, 2)), rng.uniform(0, 30, count)
+    end_m, (a, b) = start_m + rng.normal(0, 10, (count, 2)), np.triu_indices(count, 1)
+    overlap = length(start_m[a] - start_m[b]) <= radius_m[a] + radius_m[b]
+    assert np.array_equal(close_pairs(start_m, radius_m), (a[overlap], b[overlap]))
+    gaps_m = segment_gap(start_m[a] - start_m[b], end_m[a] - end_m[b], *np.zeros((2, len(a), 2)))
+    assert closest_approach_m(start_m, end_m) == pytest.approx(length(gaps_m).min())
 
 
 @pytest.mark.parametrize("accel", [0, 0.3, 3])

@@ -61,9 +61,10 @@ def test_every_parameter_refuses_nonsense_by_name(name, value):
         ({"battery_j": 1e5, "base_east_m": 5000}, "base_east_m"),
         ({"no_fly_zones": "square 1 2"}, "no_fly_zones: 'square 1 2' is neither"),
         ({"no_fly_zones": "circle 1 nan 2"}, "is neither"),
-        ({"no_fly_zones": "polygon 0 0 9 0 2 2 0 9"}, "not convex"),
-        ({"no_fly_zones": "polygon 0 0 9 9 9 0 0 9"}, "not convex"),
-        ({"no_fly_zones": "polygon 0 0 1 1 2 2"}, "not convex"),
+        ({"no_fly_zones": "circle 691130 5334200 60"}, "not projected coordinates such as UTM"),
+        ({"vertical_flight": True, "battery_j": 30_000}, "no time to serve between the climb"),
+        ({"no_fly_zones": "polygon 0 0 9 9 9 0 0 9"}, "crosses itself"),
+        ({"no_fly_zones": "polygon 0 0 1 1 2 2"}, "has no area"),
         ({"no_fly_zones": "circle 250 250 900"}, "outside the no_fly_zones"),
     ],
 )

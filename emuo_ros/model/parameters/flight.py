@@ -22,7 +22,7 @@ class FlightParameters:
     max_speed_mps: float = declare(125.0, "m/s", "Top speed (s_max / δt)", 0.01, 1000)
     max_accel_mps2: float = declare(0.0, "m/s²", "Acceleration limit; 0 for none", 0, 1000)
     min_separation_m: float = declare(50.0, "m", "Least distance between two UAVs (d_min)", 0, 10_000)
-    no_fly_zones: str = declare("", "", "'circle X Y RADIUS' or convex 'polygon X Y X Y ...', in m, joined by ';'")
+    no_fly_zones: str = declare("", "", "'circle X Y RADIUS' or 'polygon X Y X Y ...', in m, joined by ';'")
     fence_margin_m: float = declare(-1.0, "m", "How far UAVs may leave the area; negative: a cone's radius", -1, 1e5)
     roof_clearance_m: float = declare(30.0, "m", "A roof or hill this near altitude_m is flown round", 0, 1000)
     vertical_flight: bool = declare(False, "", "UAVs start on their pads, and climbs and descents take time")

@@ -1,118 +1,126 @@
-"""Who must fly to the base for a fresh battery, and to which pad."""
+"""Which pad each UAV is bound for, and why."""
 
-import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.geometry import length, squared_distances
-from emuo_ros.model.observation import UavMode, Uavs
+from emuo_ros.model.observation import Phase, UavMode, Uavs
+from emuo_ros.model.pads import landing_pads, pad_pitch_m
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import landing_pads, pad_pitch_m
-from emuo_ros.model.rotor import HOVER_POWER_W, rotor_power_w
+from emuo_ros.planning.flight.endurance import RECHARGED
 from emuo_ros.planning.flight.navigation import Navigator
 
-_DETOUR = 1.2  # for traffic on the way
-_APPROACH_SLOTS = 10  # to turn, to stop, and for others to clear the pad
-_HANDOVER_S = 30.0  # for a fresh UAV to fly out before the next one lands
-_BRAKING_TIMES = 3  # to stop, to turn back and to stop again, for a vehicle that needs longer than those slots
-_SETTLED_MPS = 0.4
-_RECHARGED = 0.05  # a rise in charge that is a swap, and no noise
+
+class Errand(Enum):
+    """Why a UAV goes home."""
+
+    SWAP = auto()
+    REST = auto()
+    RECALL = auto()
 
 
 @dataclass
-class _Booking:
+class Booking:
+    """A UAV's pad. `deadline_s` is when it would reach its reserve, as of the booking."""
+
+    errand: Errand
     pad_m: Floats  # (2,)
+    deadline_s: float
     least_charge: float
 
 
 class Homing:
-    """Sends each UAV home in time to land with its reserve, and earlier if that keeps the swaps apart."""
+    """Holds the `bookings`, by UAV, from the turn home until the UAV is down or has a fresh battery."""
 
-    def __init__(self, params: Params, navigator: Navigator) -> None:
-        self._params, self._navigator = params, navigator
-        self._pads_m = landing_pads(params)
-        self._pads_for = params.uavs
-        self._bookings: dict[str, _Booking] = {}
-        braking_s = params.max_speed_mps / (params.max_accel_mps2 or math.inf)
-        self._approach_s = max(_APPROACH_SLOTS * params.slot_s, _BRAKING_TIMES * braking_s)
-        rotor_w = float(rotor_power_w(np.array(params.max_speed_mps)))
-        self._worst_power_w = max(HOVER_POWER_W, rotor_w) + params.max_total_power_w
+    def __init__(self, params: Params, navigator: Navigator, narrows_m: Floats) -> None:
+        self._params, self._navigator, self._narrows_m = params, navigator, narrows_m
+        self._pads_for = 0
+        self.bookings: dict[str, Booking] = {}
+
+    def update(self, uavs: Uavs) -> None:
+        """Release those who are done, and move the others off pads that have become barred."""
+        if len(uavs) > self._pads_for:
+            self._lay_out(len(uavs))
+        row_of, earlier, self.bookings = {name: k for k, name in enumerate(uavs.ids)}, self.bookings, {}
+        for name, booking in earlier.items():
+            if name in row_of and not self._is_over(booking, uavs, row_of[name]):
+                self.bookings[name] = booking
+        for name, booking in self.bookings.items():
+            k = row_of[name]
+            has_own = np.isfinite(uavs.home_m[k]).all()
+            if uavs.mode[k] == UavMode.COMMANDABLE and (has_own or self._taken(uavs, booking.pad_m[None])[0]):
+                pad_m, free = self._best_pad_m(uavs, k)
+                booking.pad_m = pad_m if free else booking.pad_m
+
+    def book(self, uavs: Uavs, k: int, errand: Errand, deadline_s: float) -> None:
+        """Send UAV `k` home, or change its errand."""
+        if booking := self.bookings.get(uavs.ids[k]):
+            booking.errand = errand
+        else:
+            pad_m, _ = self._best_pad_m(uavs, k)
+            self.bookings[uavs.ids[k]] = Booking(errand, pad_m, deadline_s, float(uavs.battery_fraction[k]))
 
     def goals_m(self, uavs: Uavs) -> Floats:
         """The pad (N, 2) of each UAV that is on its way home; NaN for the others."""
         goal_m = np.full((len(uavs), 2), np.nan)
-        if not self._params.battery_j:
-            return goal_m
-        if len(uavs) > self._pads_for:
-            self._pads_m, self._pads_for = landing_pads(self._params, len(uavs)), len(uavs)
-        self._release(uavs)
-        for k in self._due(uavs):
-            self._bookings[uavs.ids[k]] = _Booking(self._best_pad_m(uavs, k)[0], float(uavs.battery_fraction[k]))
         for k, name in enumerate(uavs.ids):
-            if booking := self._bookings.get(name):
-                if uavs.mode[k] == UavMode.COMMANDABLE and self._blocked(uavs, booking.pad_m[None])[0]:
-                    pad_m, free = self._best_pad_m(uavs, k)
-                    booking.pad_m = pad_m if free else booking.pad_m
+            if booking := self.bookings.get(name):
                 goal_m[k] = booking.pad_m
         return goal_m
 
-    def may_land(self, goal_m: Floats, waypoint_m: Floats, step_m: Floats) -> Bools:
-        """Which UAVs come to rest over their pad with this step."""
-        params = self._params
-        settled = length(step_m) <= _SETTLED_MPS * params.slot_s
-        return np.asarray(settled & (length(goal_m - waypoint_m) <= pad_pitch_m(params) / 8))
+    def likely_pads_m(self, uavs: Uavs) -> tuple[Floats, Floats]:
+        """For each UAV a pad (N, 2) to reckon with, and how much further (N,) the one that it gets may be."""
+        pad_m = self.goals_m(uavs)
+        pad_m = np.where(np.isnan(pad_m), uavs.home_m, pad_m)
+        unknown = np.isnan(pad_m).any(axis=1)
+        pad_m[unknown] = self._pads_m[0]
+        return pad_m, self._spread_m * unknown
 
-    @property
-    def _full_fraction(self) -> float:
-        """A fresh battery shows at least this charge. Above it, only those who must are sent home."""
-        return (3 + self._params.battery_reserve_fraction) / 4
+    def queueing_pads_m(self, uavs: Uavs) -> Floats:
+        """A pad (N, 2) for each UAV, to tell who may have to queue: its own, or else one of the base's."""
+        return np.where(np.isnan(uavs.home_m), np.resize(self._pads_m, uavs.home_m.shape), uavs.home_m)
 
-    def _release(self, uavs: Uavs) -> None:
-        """Forgets those who have left or have had their swap. One whose charge is unknown goes on home."""
-        kept = {}
-        for name, mode, charge in zip(uavs.ids, uavs.mode, uavs.battery_fraction.tolist(), strict=True):
-            if booking := self._bookings.get(name):
-                fresh = charge >= max(self._full_fraction, min(booking.least_charge + _RECHARGED, 1))
-                if charge < booking.least_charge:
-                    booking.least_charge = charge
-                if mode == UavMode.SWAPPING or not fresh:
-                    kept[name] = booking
-        self._bookings = kept
+    def barred(self, uavs: Uavs, pads_m: Floats) -> Bools:
+        """Which of these pads (n, 2) are too near a UAV in the air that cannot be asked to give way."""
+        others = (uavs.mode != UavMode.COMMANDABLE) & ~uavs.is_down
+        barred_m = uavs.uncertainty_m[others] + self._params.planned_separation_m
+        return np.asarray((squared_distances(pads_m, uavs.position_m[others]) < barred_m**2).any(axis=1))
 
-    def _due(self, uavs: Uavs) -> list[int]:
-        """Books the swaps backward from the last deadline, into as few parallel lanes as the fleet needs."""
-        params = self._params
-        flying = np.flatnonzero((uavs.mode == UavMode.COMMANDABLE) & np.isfinite(uavs.battery_fraction))
-        flying = flying[[uavs.ids[k] not in self._bookings for k in flying]] if len(flying) else flying
-        _, way_m = self._navigator.way(uavs.position_m[flying], np.tile(params.base_m, (len(flying), 1)))
-        way_s = (_DETOUR * way_m + length(self._pads_m - params.base_m).max()) / params.max_speed_mps
-        way_s += self._approach_s
-        usable_j = (uavs.battery_fraction[flying] - params.battery_reserve_fraction) * params.battery_j
-        latest_s = usable_j / self._worst_power_w
+    def _lay_out(self, fleet: int) -> None:
+        params, pads_m = self._params, landing_pads(self._params, fleet)
+        self._pads_for, self._pads_m = fleet, pads_m if len(pads_m) else params.base_m[None]
+        first_m = np.broadcast_to(self._pads_m[0], self._pads_m.shape)
+        self._spread_m = float(self._navigator.way(first_m, self._pads_m)[1].max())
+        self._part = params.airspace.part_of(self._pads_m)
+        self._in_the_way = (squared_distances(self._pads_m, self._narrows_m) < pad_pitch_m(params) ** 2).any(axis=1)
 
-        turn_s = params.swap_s + _HANDOVER_S
-        sortie_s = (1 - params.battery_reserve_fraction) * params.battery_j / self._worst_power_w
-        lanes = math.ceil(len(uavs) * turn_s / (sortie_s + params.swap_s))
-        order = np.argsort(latest_s, kind="stable")
-        booked_s = latest_s[order]
-        for place in reversed(range(len(order) - lanes)):
-            booked_s[place] = min(booked_s[place], booked_s[place + lanes] - turn_s)
-        early = order[booked_s <= way_s[order]][: max(lanes - len(self._bookings), 0)]
-        early = early[uavs.battery_fraction[flying[early]] < self._full_fraction]
-        return list(flying[np.union1d(early, np.flatnonzero(latest_s <= way_s))].tolist())
+    def _is_over(self, booking: Booking, uavs: Uavs, k: int) -> bool:
+        """One whose charge is unknown goes on home."""
+        charge, reserve = float(uavs.battery_fraction[k]), self._params.battery_reserve_fraction
+        fresh = charge >= max((3 + reserve) / 4, min(booking.least_charge + RECHARGED, 1))
+        booking.least_charge = float(np.fmin(booking.least_charge, charge))
+        if uavs.mode[k] == UavMode.SWAPPING or uavs.phase[k] == Phase.CLIMBING:
+            return True
+        return {Errand.SWAP: fresh, Errand.REST: False, Errand.RECALL: not uavs.recalled[k]}[booking.errand]
 
     def _best_pad_m(self, uavs: Uavs, k: int) -> tuple[Floats, bool]:
-        """The free pad (2,) nearest UAV `k`, or failing that the nearest; and whether it is free."""
-        taken = self._blocked(uavs, self._pads_m)
-        for booking in self._bookings.values():
+        """UAV `k`'s own pad (2,), or else the nearest that is free, or else the nearest; and whether it is free."""
+        if np.isfinite(home_m := uavs.home_m[k : k + 1]).all():
+            return self._navigator.reachable_m(home_m, home_m)[0], True  # a pad may lie within the tracking margin
+        taken = self._taken(uavs, self._pads_m)
+        for booking in self.bookings.values():
             taken |= (self._pads_m == booking.pad_m).all(axis=1)
-        best = np.lexsort((length(self._pads_m - uavs.position_m[k]), taken))[0]
-        return self._pads_m[best], not taken[best]
+        cut_off = self._part != self._params.airspace.part_of(uavs.position_m[k : k + 1])
+        best = np.lexsort((length(self._pads_m - uavs.position_m[k]), self._in_the_way, taken, cut_off))[0]
+        return self._pads_m[best], not (taken[best] or cut_off[best])
 
-    def _blocked(self, uavs: Uavs, pads_m: Floats) -> Bools:
-        """Which of these pads (n, 2) are barred by a UAV that cannot be asked to give way."""
-        params, others = self._params, uavs.mode != UavMode.COMMANDABLE
-        barred_m = np.maximum(pad_pitch_m(params) / 2, uavs.uncertainty_m[others] + params.planned_separation_m)
-        return np.asarray((squared_distances(pads_m, uavs.position_m[others]) < barred_m**2).any(axis=1))
+    def _taken(self, uavs: Uavs, pads_m: Floats) -> Bools:
+        """Which of these pads (n, 2) are barred, or have a UAV standing on them."""
+        taken = self.barred(uavs, pads_m)
+        if (down := uavs.is_down).any():
+            nearest = squared_distances(uavs.position_m[down], self._pads_m).argmin(axis=1)
+            taken |= (squared_distances(pads_m, self._pads_m[nearest]) == 0).any(axis=1)
+        return taken

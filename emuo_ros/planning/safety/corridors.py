@@ -8,18 +8,18 @@ from functools import cached_property
 
 import numpy as np
 
-from emuo_ros.model.arrays import Bools, Floats, Ints, read_only
-from emuo_ros.model.geometry import TINY, clip_length, close_pairs, dot, heading, length, segment_gap, unit
+from emuo_ros.model.arrays import Floats, Ints, read_only
+from emuo_ros.model.geometry import clip_length, dot, heading, length, unit
 from emuo_ros.model.motion import braking_step, flyable_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.params import Params
 from emuo_ros.planning.safety.traffic import Paths, paths_to_stop
+from emuo_ros.planning.safety.walls import walls_round
 
 _CUSHION_M = 0.01  # so that rounding never eats into a limit
 _ROUNDING_M = 1e-9
 _BREACH_M = 1e-4
 _FAR_M = 1e9
 _URGENCY = 100.0  # a metre of breach against a metre of detour
-_FENCE_NORMALS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
 _TURNS_RAD = np.radians(np.arange(0, 360, 15))  # clockwise
 _STUCK = 0.45  # of the headway that is wanted; a goal beside a neighbour always leaves half
 _DISC = np.concatenate(  # points spread over the unit disc
@@ -32,30 +32,27 @@ _DISC = np.concatenate(  # points spread over the unit disc
 
 
 class Corridors:
-    """The safe steps of N UAVs. Those with `right_of_way` (N,) are given a wider berth by the others."""
+    """The safe steps of N UAVs."""
 
-    def __init__(
-        self, params: Params, position_m: Floats, last_step_m: Floats, obstacles: Paths, right_of_way: Bools
-    ) -> None:
-        self._params, self._position_m, self._last_step_m = params, position_m, last_step_m
+    def __init__(self, params: Params, position_m: Floats, last_step_m: Floats, obstacles: Paths) -> None:
+        self._params, self._last_step_m = params, last_step_m
         self.brake_m = read_only(braking_step(params, last_step_m))
         self._longest_m = np.maximum(params.max_step_m, length(self.brake_m))[:, None]
         self._too_fast = bool((length(last_step_m) > params.max_step_m + _ROUNDING_M).any())
         own = paths_to_stop(params, position_m, self.brake_m)
-        walls = [self._fence(own), *self._zones(own), self._neighbours(own + obstacles, right_of_way)]
-        owner, normal, gap_m, berth_m = (np.concatenate(part) for part in zip(*walls, strict=True))
+        owner, normal, gap_m = walls_round(params, own, obstacles)
 
-        # A wall is `gap_m` beyond the braking path. Where that is negative, the path may at least not go further.
+        # A path that has crossed a wall may at least go no further.
         braking_m = np.maximum(dot(normal, (own.stop_m - position_m)[owner]), 0)
         self.recovering = bool((gap_m < -_BREACH_M).any())
-        self._pressed = np.bincount(owner, gap_m - berth_m < -_BREACH_M, len(position_m)) > 0
+        self._pressed = np.bincount(owner, gap_m < -_BREACH_M, len(position_m)) > 0
         cell = owner, _rank_within(owner)
         shape = len(position_m), cell[1].max(initial=0) + 1
         self._normal = np.zeros((shape[0], 2, shape[1]))
         self._normal[cell[0], :, cell[1]] = normal
         self._limit_m, self._wish_m = np.full(shape, _FAR_M), np.full(shape, _FAR_M)
         self._limit_m[cell] = braking_m + np.maximum(gap_m - _CUSHION_M, 0) + _ROUNDING_M
-        self._wish_m[cell] = braking_m + gap_m - berth_m - _CUSHION_M
+        self._wish_m[cell] = braking_m + gap_m - _CUSHION_M
 
     def fit(self, wanted_m: Floats) -> Floats:
         """Safe steps for the wanted (N, C, 2): shortened to stop at the walls, or else braking."""
@@ -107,41 +104,6 @@ class Corridors:
         stuck = (open_part * np.cos(_TURNS_RAD)).max(axis=1) < _STUCK
         right = directions[np.arange(len(wanted_m)), open_part.argmax(axis=1)]
         return np.where(stuck[:, None], size_m * right, wanted_m)
-
-    def _fence(self, own: Paths) -> tuple[Ints, Floats, Floats, Floats]:
-        """Walls as (owner, normal, gap, extra berth wished for)."""
-        (low_m, high_m), count = self._params.fence_m, len(own.start_m)
-        furthest_m = np.maximum(own.start_m @ _FENCE_NORMALS.T, own.stop_m @ _FENCE_NORMALS.T)
-        gap_m = (np.array([high_m, high_m, -low_m, -low_m]) - self._params.tracking_margin_m - furthest_m).ravel()
-        return np.arange(count).repeat(4), np.tile(_FENCE_NORMALS, (count, 1)), gap_m, np.zeros(4 * count)
-
-    def _zones(self, own: Paths) -> list[tuple[Ints, Floats, Floats, Floats]]:
-        count, margin_m = len(own.start_m), self._params.tracking_margin_m
-        found = (zone.clearance(own.start_m, own.stop_m) for zone in self._params.zones)
-        return [(np.arange(count), -away, distance_m - margin_m, np.zeros(count)) for distance_m, away in found]
-
-    def _neighbours(self, paths: Paths, right_of_way: Bools) -> tuple[Ints, Floats, Floats, Floats]:
-        """The first N paths are the commanded UAVs'. Two of those share a gap; an obstacle leaves all of it."""
-        params, count = self._params, len(self._position_m)
-        apart_m = params.planned_separation_m
-        reach_m = length(stopping_offset(params, np.array([params.max_step_m, 0.0])))
-        reach_m = np.maximum(reach_m, length(paths.stop_m - paths.start_m))
-        first, second = close_pairs(paths.start_m, reach_m + paths.radius_m + apart_m)
-        first, second = first[first < count], second[first < count]
-        if not len(first):
-            return first, np.empty((0, 2)), np.empty(0), np.empty(0)
-        between_m = segment_gap(paths.start_m[first], paths.stop_m[first], paths.start_m[second], paths.stop_m[second])
-        gap_m = length(between_m) - apart_m - paths.radius_m[second]
-        # Paths that touch give no direction: fall back on the positions, and then on each UAV's place in a ring.
-        ring = heading(np.arange(len(paths.start_m)) * 2 * np.pi / len(paths.start_m))
-        for fallback in (paths.start_m, ring):
-            between_m = np.where(length(between_m)[:, None] > TINY**0.5, between_m, fallback[second] - fallback[first])
-        normal, shared = unit(between_m), second < count
-        gap_m = np.where(shared, gap_m / 2, gap_m)
-        owner, other = np.concatenate([first, second[shared]]), np.concatenate([second, first[shared]])
-        favoured = np.pad(right_of_way, (0, len(paths.start_m) - count))
-        berth_m = apart_m * (favoured[other] & ~favoured[owner])
-        return owner, np.concatenate([normal, -normal[shared]]), np.concatenate([gap_m, gap_m[shared]]), berth_m
 
 
 def _rank_within(group: Ints) -> Ints:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emuo_ros import Decision, Planner, Policy, UavMode, Uavs, load_scenario
+from emuo_ros import Decision, Observation, Planner, Policy, Subscribers, UavMode, Uavs, load_scenario
 from emuo_ros.model.geometry import length
-from emuo_ros.planning.flight.homing import Homing
+from emuo_ros.planning.flight.dispatch import Dispatch
 from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.safety.traffic import Traffic
 
 BASE_M = [500, 500]
 
@@ -18,9 +19,10 @@ class Outbound(Policy):
         return Decision(slot.waypoints_toward([5000, 500]), slot.max_tx_power_w, [-1] * len(slot.uav_ids))
 
 
-def homing(**settings):
-    params = load_scenario("mission", settings=settings).params
-    return Homing(params, Navigator(params))
+def pad_finder():
+    params = load_scenario("mission").params
+    dispatch, traffic, nobody = Dispatch(params, Navigator(params)), Traffic(params), Subscribers([], [], [])
+    return lambda uavs: dispatch.orders(Observation(0, 0.0, uavs, nobody), traffic.obstacles(uavs)).pad_m
 
 
 def test_a_fleet_larger_than_uavs_has_a_pad_each():
@@ -47,14 +49,14 @@ def test_a_small_battery_or_a_sluggish_vehicle_comes_home_with_its_reserve(fly, 
 
 
 def test_a_uav_goes_on_home_without_a_reading_and_is_released_by_a_fresh_battery():
-    home = homing()
-    goals_m = [home.goals_m(Uavs(["u"], [[500, 490]], battery_fraction=charge))[0] for charge in (0.16, np.nan, 0.9)]
+    pads_m = pad_finder()
+    goals_m = [pads_m(Uavs(["u"], [[500, 490]], battery_fraction=charge))[0] for charge in (0.16, np.nan, 0.9)]
     assert np.array_equal(goals_m, [BASE_M, BASE_M, [np.nan] * 2], equal_nan=True)
 
 
 @pytest.mark.parametrize(("other_m", "uncertainty_m"), [(BASE_M, 0), ([500, 550], 40)])
 def test_a_pad_that_becomes_barred_is_given_up(other_m, uncertainty_m):
-    home, uavs = homing(), Uavs(["low", "other"], [[510, 490], other_m], battery_fraction=[0.16, 1])
-    assert home.goals_m(uavs)[0].tolist() == BASE_M
+    pads_m, uavs = pad_finder(), Uavs(["low", "other"], [[510, 490], other_m], battery_fraction=[0.16, 1])
+    assert pads_m(uavs)[0].tolist() == BASE_M
     silent = replace(uavs, mode=[UavMode.COMMANDABLE, UavMode.SILENT], uncertainty_m=[0, uncertainty_m])
-    assert length(home.goals_m(silent)[0] - other_m) >= 20 + uncertainty_m
+    assert length(pads_m(silent)[0] - other_m) >= 20 + uncertainty_m

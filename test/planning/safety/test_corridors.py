@@ -10,7 +10,7 @@ PARAMS = load_scenario("field").params  # 20 m apart, and 12 m in a first step
 
 def eastward_steps_m(position_m, obstacles):
     position_m = np.array(position_m, float)
-    corridors = Corridors(PARAMS, position_m, np.zeros_like(position_m), obstacles, np.zeros(len(position_m), bool))
+    corridors = Corridors(PARAMS, position_m, np.zeros_like(position_m), obstacles)
     return corridors.fit(np.full((len(position_m), 1, 2), [12.0, 0]))[:, 0, 0]
 
 

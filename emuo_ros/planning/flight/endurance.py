@@ -1,0 +1,39 @@
+"""How much longer each UAV can fly before it is down to its reserve."""
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats, Ids, carry_over, find
+from emuo_ros.model.observation import Phase, UavMode, Uavs
+from emuo_ros.model.params import Params
+from emuo_ros.model.sortie import Sortie
+
+RECHARGED = 0.05  # a rise in charge that is a swap, and no noise
+_COARSEST_READING = 0.01
+_LEAST_MEASURED_S = 60.0
+
+
+class Endurance:
+    """Goes by the model's drain, or by the measured one where that is worse. Call `update` in every slot."""
+
+    def __init__(self, params: Params) -> None:
+        self._params, self._drain_per_s = params, Sortie(params).drain_per_s
+        self._ids: Ids = ()
+        self._first: Floats = np.empty((0, 2))  # the time and the charge at which each began to serve
+        self.left_s: Floats = np.empty(0)  # (N,) infinite where it is unknown
+        self.fresh_s: Floats = np.empty(0)  # (N,) until a quarter of what it had at altitude is used
+
+    def update(self, uavs: Uavs, time_s: float) -> None:
+        """Take the readings."""
+        self._ids, self._first = uavs.ids, carry_over(self._first, find(uavs.ids, self._ids), np.nan)
+        charge, reserve = uavs.battery_fraction, self._params.battery_reserve_fraction
+        if not self._params.battery_j:
+            self.left_s = self.fresh_s = np.full(len(uavs), np.inf)
+            return
+        anew = (uavs.mode == UavMode.SWAPPING) | (uavs.phase == Phase.CLIMBING) | np.isnan(self._first[:, 1])
+        anew |= charge > self._first[:, 1] + RECHARGED
+        self._first[anew, 0], self._first[anew, 1] = time_s, charge[anew]
+        began_s, first = self._first.T
+        measured_per_s = (first - charge - _COARSEST_READING) / np.maximum(time_s - began_s, _LEAST_MEASURED_S)
+        drain_per_s = np.fmax(measured_per_s, self._drain_per_s)
+        self.left_s = np.nan_to_num((charge - reserve) / drain_per_s, nan=np.inf)
+        self.fresh_s = np.nan_to_num((charge - (3 * first + reserve) / 4) / drain_per_s, nan=np.inf)

@@ -1,0 +1,79 @@
+"""How many UAVs the crowd can use, and which of those on the ground take off."""
+
+import math
+
+import numpy as np
+
+from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.geometry import length, nearest_on_segment
+from emuo_ros.model.observation import Phase, UavMode, Uavs
+from emuo_ros.model.params import Params
+from emuo_ros.planning.safety.traffic import Paths
+
+_PEOPLE_PER_UAV = 5  # who stand together and share its air time
+_MEMORY_S = 120.0  # of the most that were needed
+_PATIENCE_S = 30.0  # before a spare UAV is sent to rest
+_CLEARED_S = 20.0  # for which a clearance to take off holds
+_RESERVED_S = 30.0  # for which the sky is kept free, in case the UAV took off late
+
+
+class Staffing:
+    """Errs toward flying: a UAV is spare only if every small group of people has one without it."""
+
+    def __init__(self, params: Params) -> None:
+        self._params = params
+        self._most, self._most_at_s, self._spare_since_s = 0, -math.inf, math.inf
+        self._cleared_s: dict[str, float] = {}
+
+    def needed(self, people_m: Floats, fleet: int, time_s: float) -> int:
+        """How many UAVs should fly, for people at (M, 2)."""
+        params, count = self._params, len(people_m)
+        if params.time_sharing and count < _PEOPLE_PER_UAV * fleet:
+            cells = np.floor(people_m / (min(params.cone_m, params.altitude_m) / 2))
+            count = int(np.ceil(np.unique(cells, axis=0, return_counts=True)[1] / _PEOPLE_PER_UAV).sum())
+        if count >= self._most or time_s > self._most_at_s + _MEMORY_S:
+            self._most, self._most_at_s = count, time_s
+        return max(self._most, 1)
+
+    def lasting(self, spare: int, time_s: float) -> int:
+        """`spare`, once there have been too many for a while."""
+        self._spare_since_s = min(self._spare_since_s, time_s) if spare > 0 else math.inf
+        return spare if time_s >= self._spare_since_s + _PATIENCE_S else 0
+
+    def reserved(self, uavs: Uavs, time_s: float) -> Bools:
+        """Which UAVs (N,) still seem to be on the ground, but may be taking off."""
+        for name, phase in zip(uavs.ids, uavs.phase.tolist(), strict=True):
+            if phase not in (Phase.READY, Phase.GROUNDED):
+                self._cleared_s.pop(name, None)
+        return self._since_cleared_s(uavs, time_s) <= max(_RESERVED_S, 3 * self._params.slot_s)
+
+    def may_take_off(self, uavs: Uavs, time_s: float) -> Bools:
+        """Which UAVs (N,) have a clearance that holds."""
+        return (self._since_cleared_s(uavs, time_s) <= _CLEARED_S) & is_ready(uavs) & ~uavs.recalled
+
+    def next_up(self, uavs: Uavs, time_s: float, count: int) -> list[int]:
+        """The rows of at most `count` that are ready. One that failed to take off comes last."""
+        ready = np.flatnonzero(is_ready(uavs) & ~uavs.recalled & ~self.reserved(uavs, time_s))
+        order = np.argsort(-self._since_cleared_s(uavs, time_s)[ready], kind="stable")
+        return list(ready[order][: max(count, 0)].tolist())
+
+    def clear(self, uavs: Uavs, rows: list[int], traffic: Paths, time_s: float) -> list[int]:
+        """Give a clearance to each whose sky is free of `traffic`. Returns the rows of those who must wait."""
+        waiting = []
+        for k in rows:
+            pad_m = uavs.position_m[k : k + 1]
+            gap_m = length(nearest_on_segment(pad_m, traffic.start_m, traffic.stop_m) - pad_m) - traffic.radius_m
+            if uavs.is_down[k] and (gap_m < self._params.planned_separation_m).any():
+                waiting.append(k)
+            else:
+                self._cleared_s[uavs.ids[k]] = time_s
+                traffic += Paths(pad_m, pad_m, np.zeros(1))
+        return waiting
+
+    def _since_cleared_s(self, uavs: Uavs, time_s: float) -> Floats:
+        return time_s - np.array([self._cleared_s.get(name, -np.inf) for name in uavs.ids])
+
+
+def is_ready(uavs: Uavs) -> Bools:
+    """Which UAVs (N,) wait for the planner's word to take off."""
+    return np.asarray((uavs.phase == Phase.READY) & (uavs.mode == UavMode.SWAPPING))
