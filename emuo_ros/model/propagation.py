@@ -15,7 +15,7 @@ def antenna_loss_db(off_axis_deg: Floats, beamwidth_deg: float) -> Floats:
 
 
 def knife_edge_loss_db(above_m: Floats, near_m: Floats, far_m: Floats, carrier_hz: float) -> Floats:
-    """For an edge `above_m` the straight path, at these distances from its ends (ITU-R P.526, section 4.1)."""
+    """For an edge `above_m` the straight path, at these distances from its ends (ITU-R P.526)."""
     v = above_m * np.sqrt(2 * carrier_hz / LIGHT_MPS * (1 / near_m + 1 / far_m))
     shifted = np.maximum(v, _LEAST_V) - 0.1
     return np.asarray((6.9 + 20 * np.log10(np.sqrt(shifted**2 + 1) + shifted)) * (v > _LEAST_V))

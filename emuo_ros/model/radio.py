@@ -72,7 +72,7 @@ class Radio(PathLoss):
         return self.rate_per_neper * np.log1p(sinr)
 
     def rate(self, sinr: Floats) -> Floats:
-        """`smooth_rate` up to the highest rate, and nothing below the least SINR (3GPP TR 36.942, annex A)."""
+        """`smooth_rate` up to the highest rate, and nothing below the least SINR (3GPP TR 36.942)."""
         rate = self.smooth_rate(sinr)
         if self._top_rate:
             rate = np.minimum(rate, self._top_rate)

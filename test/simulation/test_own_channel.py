@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -87,3 +88,11 @@ def test_a_report_does_not_import_it(write_channel, tmp_path):
     del sys.modules["my_channel"]
     assert main(["report", "run"]) == 0
     assert "my_channel" not in sys.modules
+
+
+def test_the_manuals_example(write_channel, tmp_path):
+    page = (Path(__file__).parents[2] / "docs/worlds.md").read_text("utf-8")
+    (tmp_path / "my_channel.py").write_text(page.split("```python")[1].split("```")[0])
+    truth = fly("my_channel:LogDistance")
+    distance_m = np.hypot(np.hypot(*(truth.subscribers.position_m - 400).T), 118.5)
+    assert truth.gains.gain_db == pytest.approx(-40 - 25 * np.log10(distance_m))
