@@ -19,13 +19,13 @@ from rosgraph_msgs.msg import Clock
 
 from emuo_ros.launching.programs import Program, Swarm
 from emuo_ros.messages.reading import read_plan, stamp_ns, to_ns
-from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import Params
-from emuo_ros.model.plan import Plan
+from emuo_ros.model.plan import Fallback, Plan
 from emuo_ros.nodes import conversion
 from emuo_ros.nodes.simulator.outputs import WorldOutputs
 from emuo_ros.nodes.topics import subscribe
 from emuo_ros.scenario import load_scenario
+from emuo_ros.simulation.world import World
 
 WARM_UP_SLOTS = 3
 RESEND_S = 5.0
@@ -51,14 +51,14 @@ class Feeder:
             self._clock.publish(Clock(clock=conversion.time_message(to_ns(self.params.slot_s))))
             self._executor.spin_once(timeout_sec=0.1)
 
-    def ask(self, now: Observation) -> Plan:
+    def ask(self, world: World) -> Plan:
         resend_at_s = time.perf_counter() + RESEND_S
-        self._send(now)
+        self._send(world)
         while not self._plans:
             self._executor.spin_once(timeout_sec=0.1)
             if time.perf_counter() > resend_at_s:
                 self.resent, resend_at_s = self.resent + 1, time.perf_counter() + RESEND_S
-                self._send(now)
+                self._send(world)
         return self._plans.pop()
 
     def let_planner_finish(self, slot: int) -> None:
@@ -66,10 +66,10 @@ class Feeder:
         while self._statuses[-1].slot < slot:
             self._executor.spin_once(timeout_sec=0.1)
 
-    def _send(self, now: Observation) -> None:
-        time_ns = (now.slot + 1) * to_ns(self.params.slot_s)
+    def _send(self, world: World) -> None:
+        time_ns = (world.truth.slot + 1) * to_ns(self.params.slot_s)
         self._clock.publish(Clock(clock=conversion.time_message(time_ns)))
-        self._outputs.publish(now, None, time_ns)
+        self._outputs.publish(world, None, time_ns)
 
 
 def measure(uavs: int, subscribers: int, slots: int) -> str:
@@ -79,14 +79,15 @@ def measure(uavs: int, subscribers: int, slots: int) -> str:
     world, namespace = scenario.world(), f"/latency_{os.getpid()}_{uavs}"
     program = Program("planner", {"pace": "simulator"})
     swarm = Swarm(scenario.params, (program,), None, namespace, f"{namespace}/clock")
-    feeder, times_s = Feeder(scenario.params, namespace), []
+    feeder, times_s, braked = Feeder(scenario.params, namespace), [], 0
     with subprocess.Popen(swarm.command(program, "error")) as planner:
         try:
             feeder.wait_for_planner()
             for _ in range(scenario.params.slots):
                 started_s = time.perf_counter()
-                plan = feeder.ask(world.observation)
+                plan = feeder.ask(world)
                 times_s.append((time.perf_counter() - started_s, plan.status.plan_s))
+                braked += plan.status.fallback in (Fallback.OVERRUN, Fallback.BUSY)
                 feeder.let_planner_finish(plan.slot)
                 world.advance(plan)
         finally:
@@ -94,8 +95,9 @@ def measure(uavs: int, subscribers: int, slots: int) -> str:
     feeder.node.destroy_node()
     total_ms, plan_ms = 1000 * np.array(times_s[WARM_UP_SLOTS:]).T
     figures = (np.median(total_ms), np.percentile(total_ms, 99), np.median(plan_ms), np.median(total_ms - plan_ms))
+    figures += (1000 * times_s[0][0], total_ms.max())
     cells = "".join(f"{figure:>12.1f}" for figure in figures)
-    return f"{f'{uavs} x {subscribers}':<12}{cells}{np.median(total_ms / plan_ms):>12.2f}{feeder.resent:>8}"
+    return f"{f'{uavs} x {subscribers}':<12}{cells}{np.median(total_ms / plan_ms):>12.2f}{feeder.resent:>8}{braked:>8}"
 
 
 def main() -> None:

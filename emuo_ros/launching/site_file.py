@@ -8,10 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from shapely.errors import ShapelyError
-
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.site import Site
+from emuo_ros.model.stored_sites import stored_site
 
 
 @cache
@@ -32,6 +31,6 @@ def passing_file(content: Any, suffix: str) -> Path:
 def read_site_file(path: str) -> Site:
     """The inverse of `site_file`."""
     try:
-        return Site.from_json(json.loads(Path(path).read_bytes()))
-    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError, ShapelyError):
+        return stored_site(json.loads(Path(path).read_bytes()))
+    except (OSError, ValueError, RecursionError):
         raise InputError(f"loaded_site: {path} is not a running launcher's file; give the site's own in site") from None

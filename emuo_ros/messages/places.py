@@ -6,11 +6,10 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from shapely.errors import ShapelyError
-
 from emuo_ros.messages.reading import BadMessageError
 from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.site import Site
+from emuo_ros.model.stored_sites import stored_site
 
 SAME_ORIGIN_M = 0.5
 _MOST_SOURCES = 64
@@ -31,8 +30,8 @@ def site_digest(site: Site) -> str:
 def read_site(message: Any) -> Site:
     """A Site."""
     try:
-        return without_frame(Site.from_json(json.loads(message.site)))
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, ShapelyError):
+        return without_frame(stored_site(json.loads(message.site)))
+    except (ValueError, RecursionError):
         raise BadMessageError("out_of_range", "its site is not one that emuo_ros has written") from None
 
 

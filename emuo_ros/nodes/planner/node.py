@@ -13,7 +13,8 @@ import numpy as np
 from emuo_ros import msg
 from emuo_ros.messages.inbox import Inbox
 from emuo_ros.messages.places import site_digest
-from emuo_ros.messages.reading import BadMessageError, read_remarks, stamp_ns, to_ns, values_from_json
+from emuo_ros.messages.punctuality import Punctuality
+from emuo_ros.messages.reading import NS_PER_S, BadMessageError, read_remarks, stamp_ns, to_ns, values_from_json
 from emuo_ros.messages.screening import screen_stamp
 from emuo_ros.messages.timetable import PACES, Boundary, Timetable
 from emuo_ros.model.arrays import Ids
@@ -65,13 +66,14 @@ class PlannerNode(EmuoNode):
 
     def tick(self) -> None:
         """Plan if a slot is due."""
+        started_s = time.monotonic()
         self._controls.settle()
         self._intake.drain()
         now_ns = self._watched_now_ns()
         if self._controls.enabled and (now_ns or self._lockstep) and not self._disputed:
             boundary = self._timetable.due(now_ns, self._inbox, self._commanded)
             if boundary and boundary.slot < self._last_slot:
-                self._plan(boundary)
+                self._plan(boundary, started_s, max(now_ns - boundary.time_ns, 0) / NS_PER_S)
         self.waiting_for(self._obstacle())
         if time.monotonic() >= self._next_heartbeat_s:
             self._heartbeat()
@@ -84,6 +86,7 @@ class PlannerNode(EmuoNode):
     def _start_over(self) -> None:
         self._inbox.clear()
         self._timetable = Timetable(self.params.slot_s, self.options["pace"])
+        self._punctuality = Punctuality(self.params)
         self._simulator_parameters, self._last_slot = "", sys.maxsize
         self._new_planner()
 
@@ -150,14 +153,19 @@ class PlannerNode(EmuoNode):
         if names:
             self.get_logger().warning(f"the simulator has other values of {', '.join(names)}")
 
-    def _plan(self, boundary: Boundary) -> None:
+    def _plan(self, boundary: Boundary, started_s: float, waited_s: float) -> None:
+        """The deadline counts from the slot's start, which was `waited_s` before the wall time `started_s`."""
         observation = self._inbox.observe(*boundary, self._commanded)
         if self._controls.paused:
             observation = replace(observation, subscribers=observation.subscribers.take(np.empty(0, int)), gains=None)
         if self._planner.params != self.params:
             self._planner.set_weights(**{name: getattr(self.params, name) for name in LIVE_WEIGHTS})
-        plan, params, start_ns = self._planner.step(observation), self._planner.params, boundary.time_ns
+        plan = self._planner.step(observation)
+        params, start_ns = self._planner.params, boundary.time_ns
         self._commands.publish(conversion.uav_commands(plan, observation.uavs, params, start_ns, self._planner_id))
+        took_s, size = time.monotonic() - started_s, (len(observation.uavs), len(observation.subscribers))
+        if not self._lockstep and self._punctuality.add(plan.status.fallback, took_s, self._timetable.skipped, size):
+            self.get_logger().warning(self._punctuality.note)
         if extra := conversion.extra_inputs(observation, start_ns, self._planner_id, self._step):
             self._extras.publish(extra)
         self._inputs.publish(conversion.planner_inputs(observation, params, start_ns, self._planner_id, self._step))
@@ -199,7 +207,7 @@ class PlannerNode(EmuoNode):
         elif obstacle or not status.slot:
             status.state, status.text = status.WAITING, f"waiting for {obstacle or 'the first slot'}"
         else:
-            status.state, status.text = (status.PAUSED, PAUSED_TEXT) if self._controls.paused else (status.PLANNING, "")
+            status.state, status.text = (status.PAUSED, PAUSED_TEXT) if self._controls.paused else (status.PLANNING, self._punctuality.note)
         return status
 
     def _heartbeat(self) -> None:

@@ -38,6 +38,7 @@ OPTIONS = {
     "external_uavs": Declaration(False, "", "Others fly the UAVs, and publish uav_states and the clock"),
 }
 _REPEAT_START_S = 0.5
+_REPEATING_PART = 0.03  # of the time at most: the planner reads each repeat while its first plan is due
 _PROGRESS_S = 10.0
 _ORIGIN_PATIENCE_S = 2.0
 
@@ -200,10 +201,10 @@ class SimulatorNode(EmuoNode):
             self.get_logger().info(f"slot {after.slot} of {self.params.slots}")
 
     def _publish(self, status: PlanStatus | None) -> None:
-        now = self._world.truth
+        now, started_s = self._world.truth, time.monotonic()
         self._orders.expect(now.slot + 1, self._end_ns(now.slot), now.uavs if self._sim_clock else None)
         self._outputs.publish(self._world, status, self._end_ns(now.slot))
-        self._repeat_at_s = time.monotonic() + _REPEAT_START_S
+        self._repeat_at_s = started_s + max(_REPEAT_START_S, (time.monotonic() - started_s) / _REPEATING_PART)
 
 
 def main() -> int:
