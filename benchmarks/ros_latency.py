@@ -106,8 +106,8 @@ def main() -> None:
     parser.add_argument("--sizes", nargs="+", default=["4x20", "32x500", "128x2000"])
     args = parser.parse_args()
     rclpy.init()
-    titles = ("median ms", "p99 ms", "plan ms", "ROS ms", "total/plan")
-    print(f"{'size':<12}{''.join(f'{title:>12}' for title in titles)}{'resent':>8}")
+    titles = ("median ms", "p99 ms", "plan ms", "ROS ms", "first ms", "worst ms", "total/plan")
+    print(f"{'size':<12}{''.join(f'{title:>12}' for title in titles)}{'resent':>8}{'braked':>8}")
     for size in args.sizes:
         uavs, subscribers = map(int, size.split("x"))
         print(measure(uavs, subscribers, args.slots), flush=True)

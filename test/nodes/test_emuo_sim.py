@@ -122,7 +122,9 @@ def test_a_swarm_that_cannot_be_planned_in_a_slot_is_told_so_and_still_gets_comm
     (tmp_path / "slow.py").write_text(
         "import time\nfrom emuo_ros import Policy\nclass Slow(Policy):\n    def decide(self, slot):\n        time.sleep(600)\n"
     )
-    process = sim(spawn, "out", {"slot_s": 0.4, "slots": 100_000}, "--policy", "slow:Slow", "--speed", "1", "--no-report")
+    process = sim(
+        spawn, "out", {"slot_s": 0.4, "slots": 100_000}, "--policy", "slow:Slow", "--speed", "1", "--no-report"
+    )
     spawn.until(lambda: "4 UAVs and 20 subscribers cannot be planned in a slot" in process.output)
     process.stop()
     assert next(read_trace(tmp_path / "out")[1])["planner"]["fallback"] == "overrun"

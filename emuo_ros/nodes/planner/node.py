@@ -207,7 +207,9 @@ class PlannerNode(EmuoNode):
         elif obstacle or not status.slot:
             status.state, status.text = status.WAITING, f"waiting for {obstacle or 'the first slot'}"
         else:
-            status.state, status.text = (status.PAUSED, PAUSED_TEXT) if self._controls.paused else (status.PLANNING, self._punctuality.note)
+            status.state, status.text = (
+                (status.PAUSED, PAUSED_TEXT) if self._controls.paused else (status.PLANNING, self._punctuality.note)
+            )
         return status
 
     def _heartbeat(self) -> None:
