@@ -51,11 +51,15 @@ class Planner:
                 raise InputError(f"{name} cannot change while the planner runs")
         self.params = self._supervisor.policy.params = params
 
-    def step(self, observation: Observation, *, replaying: PlanStatus | None = None) -> Plan:
-        """The plan for the next slot. `replaying` a recorded status repeats what the deadline did to that plan."""
+    def step(self, observation: Observation, *, replaying: PlanStatus | None = None, spent_s: float = 0.0) -> Plan:
+        """The plan for the next slot. `replaying` a recorded status repeats what the deadline did to that plan.
+
+        `spent_s` of the deadline, though at most half, have gone on gathering the observation.
+        """
         started_s, recorded = time.perf_counter(), replaying or PlanStatus()
         observation.check()
         budget_s = min(self.params.plan_deadline_s, self.params.slot_s / 2) if self._real_time else math.inf
+        budget_s -= min(spent_s, budget_s / 2)
         deadline = Deadline(started_s + _SEARCH_PART * budget_s, recorded.cut_at)
         slot = self._situation.next_slot(self.params, observation.in_id_order(), deadline)
         try:

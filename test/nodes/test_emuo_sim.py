@@ -120,7 +120,8 @@ def test_a_planner_that_cannot_start_ends_the_run(spawn, tmp_path):
 
 def test_a_swarm_that_cannot_be_planned_in_a_slot_is_told_so_and_still_gets_commands(spawn, tmp_path):
     (tmp_path / "slow.py").write_text(
-        "import time\nfrom emuo_ros import Policy\nclass Slow(Policy):\n    def decide(self, slot):\n        time.sleep(600)\n"
+        "import time\nfrom emuo_ros import Policy\nclass Slow(Policy):\n"
+        "    def decide(self, slot):\n        time.sleep(600)\n"
     )
     process = sim(
         spawn, "out", {"slot_s": 0.4, "slots": 100_000}, "--policy", "slow:Slow", "--speed", "1", "--no-report"

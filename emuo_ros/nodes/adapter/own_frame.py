@@ -25,7 +25,7 @@ class OwnFrame:
     @classmethod
     def at(cls, name: str, origin: MapFrame, the_map: MapFrame) -> "OwnFrame":
         """The frame whose (0, 0) is `origin`. Without both altitudes, it is taken to be level with the map's."""
-        zero_m, east_m = (complex(*each) for each in the_map.to_map(*origin.to_degrees([[0, 0], [_ARM_M, 0]])))
+        zero_m, east_m = (complex(*each) for each in the_map.to_map(*origin.to_degrees([[0.0, 0.0], [_ARM_M, 0.0]])))
         up_m = (
             0.0 if origin.altitude_m is None or the_map.altitude_m is None else origin.altitude_m - the_map.altitude_m
         )

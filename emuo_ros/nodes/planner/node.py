@@ -160,7 +160,7 @@ class PlannerNode(EmuoNode):
             observation = replace(observation, subscribers=observation.subscribers.take(np.empty(0, int)), gains=None)
         if self._planner.params != self.params:
             self._planner.set_weights(**{name: getattr(self.params, name) for name in LIVE_WEIGHTS})
-        plan = self._planner.step(observation)
+        plan = self._planner.step(observation, spent_s=waited_s + time.monotonic() - started_s)
         params, start_ns = self._planner.params, boundary.time_ns
         self._commands.publish(conversion.uav_commands(plan, observation.uavs, params, start_ns, self._planner_id))
         took_s, size = time.monotonic() - started_s, (len(observation.uavs), len(observation.subscribers))
