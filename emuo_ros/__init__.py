@@ -19,8 +19,10 @@ keep_old_paths()
 _PUBLIC = {
     "model.errors": ("InputError", "MissingPackageError"),
     "model.params": ("Params",),
-    "model.observation": ("Observation", "Subscribers", "UavMode", "Uavs"),
-    "model.links": ("Links",),
+    "model.observation": ("Observation", "Phase", "Subscribers", "UavMode", "Uavs"),
+    "model.links": ("Links", "PathGains"),
+    "model.frame": ("MapFrame",),
+    "model.site": ("Buildings", "NoFlyZone", "Site"),
     "model.plan": ("Fallback", "Plan", "PlanStatus"),
     "planning.planner": ("Planner",),
     "planning.policy": ("Policy",),

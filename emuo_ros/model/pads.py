@@ -20,8 +20,8 @@ _MOST_RINGS = 600
 
 
 def pad_pitch_m(params: ParamValues) -> float:
-    """Distance between pads: wide enough to fly between two that are taken."""
-    return max(3 * params.planned_separation_m, 10.0)
+    """Distance between pads."""
+    return params.pad_pitch_m
 
 
 def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
@@ -32,7 +32,7 @@ def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
     # Without heights a UAV on its pad is an obstacle, which would bar a pad beside it.
     drawn_apart_m = 0.0 if params.vertical_flight else 1.1 * params.planned_separation_m
     base_m, count = tuple(params.base_m.tolist()), max(params.uavs, fleet)
-    return _pads(params.airspace, params.site, base_m, pad_pitch_m(params), drawn_apart_m, count)
+    return _pads(params.airspace, params.site, base_m, params.pad_pitch_m, drawn_apart_m, count)
 
 
 def leads_home(params: ParamValues, points_m: Floats) -> Bools:

@@ -9,7 +9,7 @@ from emuo_ros.model.arrays import Bools, Floats, carry_over, find
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.motion import braking_step, flyable_step
 from emuo_ros.model.observation import Phase, UavMode, Uavs
-from emuo_ros.model.pads import landing_pads, pad_pitch_m
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import Params
 from emuo_ros.model.placement import random_positions
 from emuo_ros.model.plan import Plan
@@ -100,7 +100,7 @@ class Vehicles:
 
     def _over_a_pad(self) -> Bools:
         nearest_m2 = squared_distances(self.state.position_m, self._pads_m).min(axis=1, initial=np.inf)
-        return np.asarray(nearest_m2 <= (pad_pitch_m(self._params) / 4) ** 2)
+        return np.asarray(nearest_m2 <= (self._params.pad_pitch_m / 4) ** 2)
 
     def _charge_after(self, drawn_w: Floats) -> Floats:
         capacity_j = self._params.battery_j or math.inf

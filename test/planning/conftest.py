@@ -3,6 +3,7 @@ import pytest
 
 from emuo_ros import Planner, Uavs, load_scenario
 from emuo_ros.analysis.run_folder import RunWriter
+from emuo_ros.analysis.summary import limits_broken
 from emuo_ros.planning.policies.emuo import Emuo
 
 
@@ -23,7 +24,7 @@ def fly():
             seen.append(world.advance(plans[-1]))
             writer.add(seen[-1], plans[-1].status)
         figures = writer.finish()
-        figures["breaches"] = {k: n for k, n in (figures["broken"] | figures["broken_airspace"]).items() if n}
+        figures["breaches"] = {k: n for k, n in limits_broken(figures).items() if n}
         return figures, plans, seen
 
     return fly

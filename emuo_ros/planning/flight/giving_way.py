@@ -19,6 +19,7 @@ _DIRECTIONS = heading(np.arange(16) * np.pi / 8)
 _INTRUSION = 10.0  # a metre inside a claim against a metre of detour
 _PUSH = 3.0  # a metre nearer the leader, for one that cannot get out of its claim
 _HELD_UP_SLOTS = 2
+_FORGETTING = 0.25  # slots, for each in which it is not held up
 _HEADWAY = 0.25  # of the wanted step, below which a UAV is held up
 _TURN_S = 60.0  # for which it then has the right of way, at most
 
@@ -41,7 +42,7 @@ class GivingWay:
         self.stretch_m = stopping_m + 2 * params.planned_separation_m
         radii_m = np.append(_RINGS * self._berth_m, np.array([0.7, 1]) * (self.stretch_m + self._berth_m))
         self._offsets_m = np.vstack([np.zeros(2), *(radius_m * _DIRECTIONS for radius_m in radii_m)])
-        self._held_up: dict[str, tuple[int, Floats]] = {}  # for how many slots, and in which direction
+        self._held_up: dict[str, tuple[float, Floats]] = {}  # for how many slots, and in which direction
 
     def note_headway(self, ids: Ids, position_m: Floats, wanted_m: Floats, step_m: Floats) -> None:
         """Find those whom others hold up beside a barrier, where there may be no room to turn aside."""
@@ -49,16 +50,17 @@ class GivingWay:
         if params.airspace.is_plain:
             return
         size_m = np.minimum(length(wanted_m), min(params.max_step_m, params.max_step_change_m))
-        slow = dot(step_m, unit(wanted_m)) < _HEADWAY * size_m
-        leads = np.array([earlier.get(name, (0,))[0] >= _HELD_UP_SLOTS for name in ids], bool)
-        rows = np.flatnonzero((slow | leads) & (size_m > _HEADWAY * min(params.max_step_m, self._berth_m)))
+        slots = np.array([earlier.get(name, (0.0,))[0] for name in ids])
+        hindered = (dot(step_m, unit(wanted_m)) < _HEADWAY * size_m) | (slots >= _HELD_UP_SLOTS)
+        rows = np.flatnonzero(hindered & (size_m > _HEADWAY * min(params.max_step_m, self._berth_m) / 2))
         rows = rows[(squared_distances(position_m[rows], position_m) < (2 * self._berth_m) ** 2).sum(axis=1) > 1]
         if len(rows):
-            cramped = params.airspace.room_m(position_m[rows], position_m[rows], self._berth_m) < 0.99 * self._berth_m
-            for k in rows[cramped].tolist():
-                slots = earlier.get(ids[k], (0,))[0] + 1
-                if slots <= _HELD_UP_SLOTS + math.ceil(_TURN_S / params.slot_s):
-                    self._held_up[ids[k]] = slots, unit(wanted_m[k])
+            rows = rows[params.airspace.room_m(position_m[rows], position_m[rows], 2 * self._berth_m) < self._berth_m]
+        # Two that jostle each gain a little every other slot, so the count must outlast that.
+        counted = np.minimum(slots, _HELD_UP_SLOTS) - _FORGETTING
+        counted[rows] = slots[rows] + 1
+        for k in np.flatnonzero((counted > 0) & (counted <= _HELD_UP_SLOTS + _TURN_S / params.slot_s)).tolist():
+            self._held_up[ids[k]] = float(counted[k]), unit(wanted_m[k])
 
     def held_up(self, ids: Ids, position_m: Floats) -> list[Claim]:
         """Their claims, the longest-standing first."""

@@ -8,7 +8,7 @@ import numpy as np
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.observation import Phase, UavMode, Uavs
-from emuo_ros.model.pads import landing_pads, pad_pitch_m
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import Params
 from emuo_ros.planning.flight.endurance import RECHARGED
 from emuo_ros.planning.flight.navigation import Navigator
@@ -95,7 +95,7 @@ class Homing:
         first_m = np.broadcast_to(self._pads_m[0], self._pads_m.shape)
         self._spread_m = float(self._navigator.way(first_m, self._pads_m)[1].max())
         self._part = params.airspace.part_of(self._pads_m)
-        self._in_the_way = (squared_distances(self._pads_m, self._narrows_m) < pad_pitch_m(params) ** 2).any(axis=1)
+        self._in_the_way = (squared_distances(self._pads_m, self._narrows_m) < params.pad_pitch_m ** 2).any(axis=1)
 
     def _is_over(self, booking: Booking, uavs: Uavs, k: int) -> bool:
         """One whose charge is unknown goes on home."""
