@@ -21,7 +21,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LOCK = ROOT / "requirements/lock.txt"
-RANGES = [ROOT / "requirements" / name for name in ("runtime.in", "dask.in", "dev.in")]
+RANGES = [ROOT / "requirements" / name for name in ("runtime.in", "dask.in", "learn.in", "dev.in")]
 USER_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 CACHE = Path(os.environ.get("EMUO_CACHE") or USER_CACHE / "emuo_ros").resolve()
 SITE_PACKAGES = f"lib/python{sys.version_info.major}.{sys.version_info.minor}/site-packages"

@@ -1,7 +1,9 @@
 """Settings and fixtures for the whole suite."""
 
+import contextlib
 import importlib.util
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,9 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
+# A shell's background job ignores SIGINT. Children would inherit that, and never stop for a test's Ctrl-C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 # The same examples on every run, and no verdict that depends on the machine's load.
 settings.register_profile(
     "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -20,7 +25,10 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 # What rosdep does not install. scripts/run has them all, so there no test skips for one of these.
-OPTIONAL = ("clarabel", "cvxpy", "distributed", "mcap", "playwright", "plotly", "pymavlink", "rosbags", "threadpoolctl")
+OPTIONAL = (
+    *("clarabel", "cvxpy", "distributed", "gymnasium", "mcap", "pettingzoo"),
+    *("playwright", "plotly", "pymavlink", "rosbags", "threadpoolctl"),
+)
 # This folder's fixtures speak MAVLink, and pytest cannot skip a conftest.py that fails to load.
 collect_ignore = [] if importlib.util.find_spec("pymavlink") else ["px4"]
 
@@ -47,6 +55,31 @@ def pytest_make_collect_report(collector):
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_makereport(item):
     skip_if_package_absent((yield).get_result(), item.path)
+
+
+def descendants(pid):
+    children = set()
+    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+        with contextlib.suppress(OSError):
+            children.update(map(int, listing.read_text().split()))
+    return children.union(*map(descendants, children))
+
+
+@pytest.hookimpl(hookwrapper=True, optionalhook=True)
+def pytest_timeout_set_timer():
+    """A test that runs out of time loses the processes that it started, since its clean-up would wait for them."""
+    earlier = descendants(os.getpid())
+    yield
+    fail = signal.getsignal(signal.SIGALRM)
+
+    def kill_and_fail(*arguments):
+        for pid in descendants(os.getpid()) - earlier:
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        fail(*arguments)
+
+    if callable(fail):
+        signal.signal(signal.SIGALRM, kill_and_fail)
 
 
 @pytest.fixture(scope="session")
