@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import emuo_ros
+
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_the_parameter_page_is_current():
@@ -26,11 +28,16 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.DOTALL):
         exec(example, {})
-    assert capsys.readouterr().out.splitlines() == ["1.0", "True", "('uav1',) ('ann',)"]
+    assert capsys.readouterr().out.splitlines() == ["1.0", "True", "{'geofence': 0, 'no_fly': 0}", "('uav1',) ('ann',)"]
+
+
+def test_the_python_page_names_all_that_is_public():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    assert [name for name in emuo_ros.__all__ if not re.search(rf"`{name}\b", page)] == []
