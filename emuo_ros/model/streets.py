@@ -16,6 +16,7 @@ _LIGHT_WELL_M2 = 100.0  # an enclosed yard that is smaller is part of its buildi
 _TILE_M = 256.0
 _OVERLAP = 1 / 8  # of a tile, on each side
 _INWARD_M = 0.01
+_FARTHEST_M = 1e8  # beyond any building, and where tiles would be lost in rounding
 
 
 class Streets:
@@ -41,7 +42,8 @@ class Streets:
     def nearest(self, points_m: Floats) -> Floats:
         """The points (n, 2), with each that is indoors moved to the nearest open ground."""
         points_m = np.array(points_m, float)
-        indoors, tile_m = np.flatnonzero(~self.is_open(points_m)), _TILE_M
+        indoors, tile_m = np.flatnonzero(np.abs(points_m).max(axis=1) < _FARTHEST_M), _TILE_M
+        indoors = indoors[~self.is_open(points_m[indoors])]
         while len(indoors):
             ways = shapely.shortest_line(shapely.points(points_m[indoors]), self._tiles(points_m[indoors], tile_m))
             found = shapely.length(ways) <= _OVERLAP * tile_m  # or a nearer street may lie beyond the tile

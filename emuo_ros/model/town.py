@@ -27,6 +27,7 @@ _BEND_M, _BEND_LENGTH_M = 14.0, 130.0  # how far streets stray from straight, an
 _SKEW = 0.04  # how far each end of a street strays from a square cut, as a part of the side
 _AVENUES = 3
 _PAD_ROOM_M = 15.0
+_LARGEST_SQUARE_M2 = 10_000.0  # a drawn crowd that is no larger gets a square, or one building might cover it
 _LEAST_FOOTPRINT_M2 = 60.0
 
 
@@ -44,6 +45,8 @@ def with_town(site: Site, seed: int, area_m: float, base_m: tuple[float, float],
     footprints = shapely.polygons(np.round(centre_m + lots_m[rng.random(len(lots_m)) > _YARDS], 2))
 
     gaps = [_square(base_m, pad_pitch_m + _PAD_ROOM_M), *(_square(pad_m, _PAD_ROOM_M) for pad_m in site.pads_m)]
+    crowds = shapely.get_parts(site.crowd)
+    gaps += list(shapely.buffer(crowds[shapely.area(crowds) <= _LARGEST_SQUARE_M2], _STREET_M[0]))
     country = _square(centre_m, 2 * MAX_TOWN_M).difference(_square(centre_m, side_m / 2))
     footprints = _without(footprints, shapely.union_all([*gaps, country, *_avenues(base_m, side_m, rng)]))
     count = len(footprints)

@@ -67,10 +67,10 @@ class SiteWalkers:
     """
 
     def __init__(self, params: Params, rng: np.random.Generator) -> None:
-        count, site = params.subscribers, params.site
+        count = params.subscribers
         self.ids = tuple(f"s{i + 1}" for i in range(count))
         self.demand_bps = _random_demands_bps(params, count, rng)
-        self._params, self._rng, self._streets = params, rng, streets_of(site.buildings)
+        self._params, self._rng = params, rng
         self._region = _walking_ground(params)
         shapely.prepare(self._region)
         self._position_m = self._scatter(count)
@@ -81,7 +81,7 @@ class SiteWalkers:
         params, position_m = self._params, self._position_m
         self._heading_rad += self._rng.normal(0, params.walk_turn_rad, len(self.ids))
         ahead_m = position_m + params.walk_speed_mps * params.slot_s * heading(self._heading_rad)
-        free = self._streets.is_walkable(position_m, ahead_m, self._region)
+        free = streets_of(params.site.buildings).is_walkable(position_m, ahead_m, self._region)
         self._heading_rad[~free] += np.pi
         self._position_m = np.where(free[:, None], ahead_m, position_m)
         return np.arange(len(self.ids)), position_m
@@ -90,14 +90,14 @@ class SiteWalkers:
         """Drawn part by part, as parts may be small and far apart."""
         parts = shapely.get_parts(self._region)
         bounds_m, box_m2 = shapely.bounds(parts), shapely.area(shapely.envelope(parts))
-        placed_m = np.empty((0, 2))
+        placed_m, streets = np.empty((0, 2)), streets_of(self._params.site.buildings)
         for _ in range(_SCATTER_ROUNDS):
             if len(placed_m) >= count:
                 break
             part = self._rng.choice(len(parts), count + _SPARE_DRAWS, p=box_m2 / box_m2.sum())
             drawn_m = self._rng.uniform(bounds_m[part, :2], bounds_m[part, 2:])
             drawn_m = drawn_m[shapely.contains_xy(parts[part], *drawn_m.T)]
-            placed_m = np.vstack([placed_m, drawn_m[self._streets.is_open(drawn_m)]])
+            placed_m = np.vstack([placed_m, drawn_m[streets.is_open(drawn_m)]])
         if len(placed_m) < count:
             raise InputError("simulated people have no room to walk: the site's crowd, or its fence, is all indoors")
         return placed_m[:count]
@@ -112,14 +112,15 @@ class TrackFollowers:
         drawn_bps = _random_demands_bps(params, len(self.ids), rng)
         self.demand_bps: Floats = np.where(np.isnan(recorded_bps), drawn_bps, recorded_bps)
         self._tracks, self._slot_s, self._slot = tracks, params.slot_s, 0
-        self._streets = streets_of(params.site.buildings) if params.site.buildings else None
+        self._buildings = params.site.buildings
 
     def next_positions(self) -> tuple[Ints, Floats]:
         """Those between their first and last fix. One who seems to be indoors is in the nearest street."""
         present, position_m = self._tracks.at(self._slot * self._slot_s)
         self._slot += 1
         wanted = present < len(self.ids)
-        return present[wanted], self._streets.nearest(position_m[wanted]) if self._streets else position_m[wanted]
+        position_m = position_m[wanted]
+        return present[wanted], streets_of(self._buildings).nearest(position_m) if self._buildings else position_m
 
 
 def crowd_of(params: Params, tracks: Tracks | None, rng: np.random.Generator) -> Crowd:

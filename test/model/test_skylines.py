@@ -90,6 +90,13 @@ def test_a_point_indoors_looks_from_the_nearest_street():
     assert view.is_clear(np.array([[-100.0, 0], [100, 0]]))[:, 0].tolist() == [True, False]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("site", [TOWN.site, hill_with_towers()], ids=["town", "hill with towers"])
+def test_a_wild_position_has_no_gain(site):
+    view = radio_among(site).view(np.array([[1e7, 0], [-1e12, 1e12], [1e30, 5]]))
+    assert view.gain_per_w(ORIGIN)[0] == pytest.approx([0, 0, 0], abs=1e-5)
+
+
 def test_every_way_to_ask_gives_the_same_gains():
     rng = np.random.default_rng(0)
     people_m, uav_m, who = rng.uniform(0, 800, (90, 2)), rng.uniform(0, 800, (7, 2)), np.array([70, 3, 3])

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 import shapely
@@ -53,6 +55,17 @@ def test_a_crowd_that_is_all_indoors_is_refused():
     hall = Buildings(np.array([shapely.box(0, 0, 50, 50)]), np.array([9.0]), np.zeros(1), ("hall",))
     with pytest.raises(InputError, match="no room to walk"):
         World(Params(given_site=Site(buildings=hall, crowd=shapely.box(9, 9, 20, 20))))
+
+
+def test_a_small_crowd_gets_a_square_in_the_generated_town():
+    crowd = TOWN.site.buildings.footprints[0].centroid.buffer(3)
+    assert shapely.contains_xy(crowd, *walk_m(TOWN.with_site(Site(crowd=crowd)), 2)[-1].T).all()
+
+
+def test_a_pickled_world_goes_on_alike():
+    world = World(TOWN.replace(vertical_flight=False))
+    twin = pickle.loads(pickle.dumps(world))
+    assert np.array_equal(twin.advance(None).gains.gain_db, world.advance(None).gains.gain_db)
 
 
 def test_a_fix_indoors_is_in_the_nearest_street(tmp_path):
