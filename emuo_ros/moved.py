@@ -46,6 +46,14 @@ _NEW_PATH = {
     "planning.scheduler": "planning.radio.scheduler",
     "simulation.tracks": "tracks",
     "simulation.tracks.": "tracks.",
+    "simulation.tracks.column": "tracks.tables.column",
+    "simulation.tracks.gpx": "tracks.formats.gpx",
+    "simulation.tracks.header": "tracks.tables.header",
+    "simulation.tracks.layout": "tracks.formats.layout",
+    "simulation.tracks.numbers": "tracks.tables.numbers",
+    "simulation.tracks.rows": "tracks.formats.rows",
+    "simulation.tracks.table": "tracks.tables.reading",
+    "simulation.tracks.times": "tracks.tables.times",
 }
 
 

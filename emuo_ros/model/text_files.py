@@ -20,6 +20,9 @@ _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an Office document; save it as text",
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
+    b"PAR1": "a Parquet file; export it as CSV",
+    b"SQLite format 3": "a database, such as a GeoPackage; export it as CSV or GeoJSON",
 }
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
@@ -41,7 +44,11 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 def read_decoded(path: Path, max_bytes: int) -> Decoded:
     """As `read_text`, for callers that tell the user when the encoding was a guess."""
-    data = _read_bytes(path, max_bytes)
+    return decode(path, read_bytes(path, max_bytes))
+
+
+def decode(path: Path, data: bytes) -> Decoded:
+    """As `read_decoded`, for bytes that were read or unpacked already."""
     for signature, what in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: this is not a text file: it is {what}.")
@@ -59,7 +66,8 @@ def _unix_line_ends(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """The contents of a file or a pipe. Raises InputError if it cannot be read, or is too large."""
     too_large = InputError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes.")
     try:
         if path.is_dir():

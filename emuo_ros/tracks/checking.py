@@ -1,14 +1,15 @@
 """Make each person's fixes one plausible track. All but `sort_fixes` expect sorted fixes in metres."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emuo_ros.tracks.fixes import Fixes, counted, listed, quoted
-from emuo_ros.tracks.merging import spoken
+from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.tracks.fixes import Fixes
+from emuo_ros.tracks.strays import IMPLAUSIBLE_MPS, SAME_PLACE_M
+from emuo_ros.tracks.tables.people import MOST_SHARED_TIMES
+from emuo_ros.tracks.wording import counted, spoken
 
-_SAME_PLACE_M = 25.0
-_MOST_SHARED_TIMES = 0.1
-_IMPLAUSIBLE_MPS = 100.0
+_USUAL_MPS = (0.1, 40.0)  # beyond these, a wrong unit is likelier than a slow walker or a fast car
+_UNITS = "give the unit, as in --set tracks_time_unit=ms, --set tracks_frame_rate_hz=25 or --columns x_cm=x,y_cm=y"
 
 
 def sort_fixes(fixes: Fixes) -> None:
@@ -19,7 +20,7 @@ def sort_fixes(fixes: Fixes) -> None:
     fixes.keep(order)
 
 
-def demand_of_each(fixes: Fixes) -> NDArray[np.float64]:
+def demand_of_each(fixes: Fixes) -> Floats:
     """(M,) bit/s, NaN for a person whose rows give none."""
     given = np.flatnonzero(~np.isnan(fixes.demand_bps))
     person, demand_bps = fixes.person[given], fixes.demand_bps[given]
@@ -43,13 +44,14 @@ def merge_repeats(fixes: Fixes, notes: list[str]) -> None:
         return
     apart_m = np.hypot(*(fixes.point[repeats] - fixes.point[repeats - 1]).T)
     # Receivers repeat a time now and then. A table that does so often holds several people, or rounded times.
-    in_table = ~np.array([recording.is_gpx for recording in fixes.recordings])[fixes.file]
-    if apart_m.max() > _SAME_PLACE_M or in_table[repeats].sum() > _MOST_SHARED_TIMES * in_table.sum():
+    in_table = ~fixes.from_files([recording.is_receivers for recording in fixes.recordings])
+    if apart_m.max() > SAME_PLACE_M or in_table[repeats].sum() > MOST_SHARED_TIMES * in_table.sum():
         fix = repeats[apart_m.argmax()]
         raise fixes.error(
             fix,
             f"{fixes.who(fix)} is also at another place, {apart_m.max():.4g} m away, at the same time "
-            f"({fixes.where(fix - 1)}). Give each person an id of their own, and check that times were not rounded.",
+            f"({fixes.where(fix - 1)}). Check that times were not rounded, and name the column that tells people "
+            "apart, as in --columns id=NAME",
         )
     notes.append(
         f"{fixes.where(repeats[0])}: averaged {counted(len(repeats), 'fix', 'fixes')} with another of the same person "
@@ -62,55 +64,37 @@ def merge_repeats(fixes: Fixes, notes: list[str]) -> None:
 
 
 def check_speeds(fixes: Fixes, notes: list[str]) -> None:
-    """Refuse tracks that are too fast throughout, which means wrong units, and tell of single jumps."""
+    """Refuse tracks that are too fast throughout, which means wrong units. Tell of jumps, and of odd speeds."""
     steps = fixes.steps()
+    steps = steps[~fixes.are_exact()[steps]]
     length_m = np.hypot(*(fixes.point[steps + 1] - fixes.point[steps]).T)
     took_s = fixes.time_s[steps + 1] - fixes.time_s[steps]
-    too_fast = length_m > _IMPLAUSIBLE_MPS * took_s
-    if not too_fast.any():
-        return
-    worst = np.where(too_fast, length_m, 0).argmax()
-    fix = steps[worst] + 1
-    jump = f"{fixes.who(fix)} moves {length_m[worst]:,.5g} m in {spoken(took_s[worst])}"
-    if too_fast.sum() > max(1, 0.75 * np.count_nonzero(length_m)):
-        raise fixes.error(
-            fix,
-            f"{jump}, and most steps are faster than {_IMPLAUSIBLE_MPS:g} m/s. Check the ids and the units. "
-            "A column's name can give its unit, as in time_days or x_cm.",
-        )
-    if length_m[worst] > _SAME_PLACE_M:
-        notes.append(f"{fixes.where(fix)}: {jump}. If this is a stray fix, remove it: it may stretch the map.")
-
-
-def check_gaps(fixes: Fixes, max_gap_s: float, notes: list[str]) -> None:
-    """Tell of the gaps in which people are absent, and refuse tracks that are nothing but gaps."""
-    steps = fixes.steps()
-    gap_s = np.round(fixes.time_s[steps + 1] - fixes.time_s[steps], 6)
-    if (long := gap_s > max_gap_s).any():
-        setting = f"tracks_max_gap_s ({max_gap_s:g} s)"
-        if long.all():
+    if (too_fast := length_m > IMPLAUSIBLE_MPS * took_s).any():
+        worst = np.where(too_fast, length_m, 0).argmax()
+        fix = steps[worst] + 1
+        jump = f"{fixes.who(fix)} moves {length_m[worst]:,.5g} m in {spoken(took_s[worst])}"
+        if too_fast.sum() > max(1, 0.75 * np.count_nonzero(length_m)):
             raise fixes.error(
-                steps[gap_s.argmin()] + 1,
-                f"even the closest fixes are {gap_s.min():g} s apart, more than {setting}, so nobody would be present. "
-                "Raise it or, if times are not in seconds, give their unit in the column's name, as in time_ms.",
+                fix, f"{jump}, and most steps are faster than {IMPLAUSIBLE_MPS:g} m/s. Check the ids, or {_UNITS}"
             )
-        notes.append(
-            f"People are absent during {counted(int(long.sum()), 'gap')} longer than {setting}. "
-            f"The longest lasts {spoken(gap_s.max())} and ends at {fixes.where(steps[gap_s.argmax()] + 1)}."
-        )
-    if not len(steps) and fixes.time_s.any():
-        raise fixes.error(0, "nobody has more than one fix. The id must name the person, not number the rows.")
-    if single := [quoted(fixes.ids[person]) for person in np.flatnonzero(np.bincount(fixes.person) == 1).tolist()]:
-        notes.append(f"Present for an instant only, having a single fix: {listed(single)}.")
+        if length_m[worst] > SAME_PLACE_M:
+            notes.append(f"{fixes.where(fix)}: {jump}. If this is a stray fix, remove it: it may stretch the map.")
+    in_doubt = fixes.from_files([each.time_unit_is_assumed for each in fixes.recordings])[steps] & (length_m > 0)
+    if in_doubt.any():
+        speed_mps = np.median(length_m[in_doubt] / took_s[in_doubt])
+        if not _USUAL_MPS[0] <= speed_mps <= _USUAL_MPS[1]:
+            notes.append(
+                f"With times as seconds, people move at a speed of {speed_mps:.2g} m/s. If that is wrong, {_UNITS}"
+            )
 
 
-def _repeats(fixes: Fixes) -> NDArray[np.int64]:
+def _repeats(fixes: Fixes) -> Ints:
     """The fixes that have the person and time of the one before."""
     steps = fixes.steps()
     return steps[fixes.time_s[steps] == fixes.time_s[steps + 1]] + 1
 
 
-def _refuse_shared_ids(fixes: Fixes, copies: NDArray[np.int64]) -> None:
+def _refuse_shared_ids(fixes: Fixes, copies: Ints) -> None:
     """A track may go on in another file, or be copied there. One that alternates between files is two people."""
     if len(fixes.recordings) == 1:
         return

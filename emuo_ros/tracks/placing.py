@@ -5,46 +5,26 @@ import numpy as np
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.frame import MapFrame
-from emuo_ros.tracks.fixes import Fixes, counted
+from emuo_ros.tracks.fixes import Fixes
 from emuo_ros.tracks.limits import MAX_AREA_M
 
 SHIFTED = "The tracks were shifted"
-_METRES_PER_DEGREE = 111_200.0
+METRES_PER_DEGREE = 111_200.0
 _KEPT_OFFSET_M = 1000.0
 
 
-def drop_lost_fixes(fixes: Fixes, notes: list[str]) -> None:
-    """Drop what receivers write when they have no position: nothing, or (0, 0) far from the real fixes."""
-    in_degrees = fixes.recordings[0].in_degrees
-    empty = np.isnan(fixes.point).any(axis=1)
-    zero = (fixes.point == 0).all(axis=1)
-    real = fixes.point[~empty & ~zero]
-    if len(real):
-        nearest_m = np.abs(real).max(axis=1).min() * (_METRES_PER_DEGREE if in_degrees else 1.0)
-        zero &= nearest_m > MAX_AREA_M / 2
-    else:
-        zero &= in_degrees
-    if (empty | zero).all():
-        raise fixes.error(0, "no fix has a position: all are empty or (0, 0).")
-    for lost, what in ((empty, "without a position"), (zero, "at (0, 0), which stands for no position")):
-        if lost.any():
-            notes.append(f"{fixes.where(lost.argmax())}: skipped {counted(int(lost.sum()), 'fix', 'fixes')} {what}.")
-    if (empty | zero).any():
-        fixes.keep(~(empty | zero))
-        remaining, fixes.person = np.unique(fixes.person, return_inverse=True)
-        fixes.ids = [fixes.ids[person] for person in remaining]
+def rough_m(fixes: Fixes) -> Floats:
+    """Metres (F, 2) in which to find strays. The map itself folds the far side of the Earth onto the near."""
+    if not fixes.in_degrees:
+        return fixes.point
+    longitude, latitude = _unwrapped(fixes.point[:, 0]), fixes.point[:, 1]
+    return METRES_PER_DEGREE * np.column_stack([longitude * np.cos(np.radians(np.median(latitude))), latitude])
 
 
 def place_degrees(fixes: Fixes, frame: MapFrame | None) -> MapFrame:
     """Project `fixes.point` into `frame` or, without one, into a frame at the fixes' south-west corner."""
-    _refuse_impossible_degrees(fixes)
-    longitude, latitude = fixes.point.T
-    if np.ptp(longitude) > 180:  # across the 180th meridian, or across Greenwich in degrees from 0 to 360
-        middle = np.sort(longitude)[len(longitude) // 2]
-        longitude = longitude - 360 * np.round((longitude - middle) / 360)
-    # A rough check comes first, because the tangent plane folds the far side of the Earth onto the near one.
-    rough = np.column_stack([longitude * np.cos(np.radians(np.median(latitude))), latitude])
-    _refuse_spread(fixes, 0.99 * _METRES_PER_DEGREE * rough)
+    _refuse_spread(fixes, 0.99 * rough_m(fixes))
+    longitude, latitude = _unwrapped(fixes.point[:, 0]), fixes.point[:, 1]
     if frame:
         fixes.point = project(latitude, longitude, frame)
     else:
@@ -55,7 +35,6 @@ def place_degrees(fixes: Fixes, frame: MapFrame | None) -> MapFrame:
 
 def place_metres(fixes: Fixes, frame: MapFrame | None, notes: list[str]) -> tuple[float, float]:
     """Shift `fixes.point` onto the map, unless `frame` says where that is. Returns the files' x and y of map (0, 0)."""
-    _refuse_degrees_as_metres(fixes)
     _refuse_spread(fixes, fixes.point)
     low_m, high_m = fixes.point.min(axis=0), fixes.point.max(axis=0)
     is_near = low_m.max() <= max(_KEPT_OFFSET_M, (high_m - low_m).max()) and high_m.max() <= MAX_AREA_M
@@ -103,32 +82,11 @@ def _project_from_corner(latitude: Floats, longitude: Floats) -> tuple[Floats, M
     return point_m - corner_m, frame
 
 
-def _refuse_impossible_degrees(fixes: Fixes) -> None:
-    for axis, name, low, high in ((1, "latitude", -90, 90), (0, "longitude", -180, 360)):
-        if (outside := (fixes.point[:, axis] < low) | (fixes.point[:, axis] > high)).any():
-            raise fixes.error(
-                outside.argmax(),
-                f"{name} {fixes.point[outside.argmax(), axis]:.10g} is not within {low} to {high} degrees. "
-                "Check that latitude and longitude are not swapped. Columns in metres are named x and y.",
-            )
-
-
-def _refuse_degrees_as_metres(fixes: Fixes) -> None:
-    """Finely resolved x and y that fit on the globe and stay within one unit are far more likely degrees."""
-    assumed = np.array([recording.unit_is_assumed for recording in fixes.recordings])
-    suspects = np.flatnonzero(assumed[fixes.file] & fixes.point.any(axis=1))
-    if not len(suspects):
-        return
-    point = fixes.point[suspects]
-    middle = np.median(point, axis=0)
-    huddled = np.mean(np.abs(point - middle).max(axis=1) < 0.5) > 0.9
-    fine = np.abs(point - point.round(2)).max() > 1e-9
-    if huddled and fine and np.abs(middle).min() <= 90 and np.abs(middle).max() <= 360:
-        raise fixes.error(
-            suspects[0],
-            f"x and y ({point[0, 0]:.10g}, {point[0, 1]:.10g}) look like degrees: as metres, the tracks stay "
-            "within 1 m. Name the columns longitude and latitude in a header or, if they are metres, x_m and y_m.",
-        )
+def _unwrapped(longitude: Floats) -> Floats:
+    """Without a leap at the 180th meridian, or at Greenwich in degrees from 0 to 360."""
+    if np.ptp(longitude) <= 180:
+        return longitude
+    return longitude - 360 * np.round((longitude - np.sort(longitude)[len(longitude) // 2]) / 360)
 
 
 def _refuse_spread(fixes: Fixes, point_m: Floats) -> None:

@@ -1,5 +1,6 @@
 """Who is where at a given time."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -51,6 +52,10 @@ class Tracks:
     def origin_deg(self) -> tuple[float, float] | None:
         """The latitude and longitude of `frame`."""
         return (self.frame.latitude_deg, self.frame.longitude_deg) if self.frame else None
+
+    def slots(self, slot_s: float) -> int:
+        """How many slots the tracks fill."""
+        return max(1, math.floor(self.duration_s / slot_s + 1e-9))
 
     def at(self, time_s: float) -> tuple[Ints, Floats]:
         """The indices (n,) of the people present at `time_s`, ascending, and their positions (n, 2) in metres.

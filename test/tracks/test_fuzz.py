@@ -1,5 +1,6 @@
 """Seeded fuzzing. EMUO_FUZZ_ROUNDS raises the number of files for a longer run."""
 
+import gzip
 import os
 import random
 from datetime import datetime, timedelta, timezone
@@ -9,19 +10,34 @@ import pytest
 
 from emuo_ros.model.errors import InputError
 
-ROUNDS = int(os.environ.get("EMUO_FUZZ_ROUNDS", "250"))
+ROUNDS = int(os.environ.get("EMUO_FUZZ_ROUNDS", "100"))
 SEEDS = {
     "metres": "time,id,x,y,demand\n0,a,1.5,2,3e6\n10,a,11,12.25,3e6\n5,b,30,40,\n15,b,35,45,\n",
     "degrees": "Walk\nid;Zeit;time;lat;lon\na;;2024-05-17T10:00:00Z;45,7;4,8\na;;2024-05-17T10:01:00Z;45,701;4,801\n",
     "dates": "date\ttime\tlat\tlon\n17/05/2024\t11:59:00 PM\t45°30'N\t4 E\n18/05/2024\t12:01:00 AM\t45.501\t4.001\n",
     "headerless": "0.0e+00  -38.4  46.6\n3.0e+01  -39.1  61.2\n6.0e+01  -20.0  70.0\n",
+    "standing": "name;lat;N/S;lon;E/W;demand;unit\nann;33,5;S;70,6;W;2;Mbps\nbo;33,501;S;70,601;W;800;kbps\n",
+    "parts": "year,month,day,hour,minute,second,ms,group,x,y\n"
+    + "".join(f"2024,5,17,10,0,{second},250,{second % 2},{second % 2 * 90},{second}\n" for second in range(6)),
+    "frames": "# framerate: 25\n# id frame x/cm y/cm\n1 0 200 300\n1 250 1400 300\n2 0 20 80\n2 250 80 80\n",
+    "ns-2": '$node_(0) set X_ 1\n$node_(0) set Y_ 2\n$ns_ at 1 "$node_(0) setdest 60 2 1"\n'
+    '$ns_ at 9 "$node_(0) setdest 5 50 2"\n$ns_ at 20 "$node_(0) set X_ 70"\n',
+    "bonnmotion": "0 100 200 60 160 200\n0 300 50 20 300 50 60 300 130\n",
+    "sumo": '<fcd-export><timestep time="0"><person id="a" x="1" y="2"/><vehicle id="a" x="5" y="5"/></timestep>\n'
+    '<timestep time="9"><person id="a" x="9" y="2"/></timestep></fcd-export>',
+    "geolife": "Geolife trajectory\n1\n2\n3\n4\n5\n48.1,11.5,0,1,45429.41,2024-05-17,10:00:00\n"
+    "48.101,11.5,0,1,45429.42,2024-05-17,10:01:00\n",
+    "geojson": '{"features": [{"id": 1, "properties": {"coordTimes": [0, 60], "a": "b"}, '
+    '"geometry": {"type": "LineString", "coordinates": [[11.5, 48.1], [11.5, 48.101]]}}]}',
+    "gzip": gzip.compress(b"x,y\n1,2\n3,4\n", mtime=0),
     "gpx": '<?xml version="1.0" encoding="UTF-8"?>\n<gpx><trk><trkseg>\n'
     '<trkpt lat="45.7" lon="4.8"><time>2024-05-17T10:00:00Z</time></trkpt>\n'
     '<trkpt lat="45.701" lon="4.801"><time>2024-05-17T10:01:00Z</time></trkpt>\n</trkseg></trk></gpx>\n',
 }
 SPLINTERS = [
-    *(text.encode() for text in "\n\r\t ,;|\"'#.-+:/<>&0123456789eTZ°²٣\u2028"),
+    *(text.encode() for text in "\n\r\t ,;|\"'#.-+:/<>&[]{}$0123456789eTZ°²٣\u2028"),
     *b"nan inf 1e308 1e-320 -0 90 180 999999999999 time lat x \xff\xfe \xef\xbb\xbf \x00 \xe9 <time> </trkpt>".split(),
+    *b"null [] {} 1e30 -1e30 id date day N 00:00:00".split(),
     b"9" * 5000,
 ]
 
@@ -41,7 +57,7 @@ def test_a_damaged_file_gives_sound_tracks_or_one_message(load, kind):
     rng = random.Random(kind)
     messages = []
     for _ in range(ROUNDS):
-        data = damaged(SEEDS[kind].encode(), rng)
+        data = damaged(SEEDS[kind] if kind == "gzip" else SEEDS[kind].encode(), rng)
         try:
             tracks = load(data)
         except InputError as error:

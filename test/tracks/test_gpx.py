@@ -34,6 +34,30 @@ def test_a_stray_point_without_a_time_is_skipped(load, gpx):
     assert tracks.notes[0].endswith("a.gpx, line 4: skipped 1 point without a time.")
 
 
+@pytest.mark.parametrize("time", ["Z", "1970-01-01T00:00:00Z", "0001-01-01T00:00:00Z", "2024-05-17T25:61:00Z"])
+def test_one_bad_time_is_skipped(load, gpx, time):
+    tracks = load({"a.gpx": gpx((45.1, 4, "11:11:11"), *WALK).replace("2024-05-17T11:11:11Z", time)})
+    assert (tracks.duration_s, tracks.area_m) == (60, pytest.approx(111.13, abs=0.01))
+    assert f"a.gpx, line 3: skipped 1 bad fix: UTC time '{time}'" in tracks.notes[0]
+
+
+def test_simultaneous_tracks_without_names_are_numbered(load, gpx):
+    text = gpx(*WALK, *WALK).replace("10:01:00Z</time></trkpt>", "10:01:00Z</time></trkpt></trkseg></trk><trk><trkseg>")
+    assert load({"a.gpx": text}).ids == ("track 1", "track 2")
+    assert load({"a.gpx": text, "b.gpx": gpx(*WALK)}).ids == ("a/track 1", "a/track 2", "b")
+
+
+def test_waypoints_alone_are_people_who_stand_still(load):
+    tracks = load({"a.gpx": '<gpx><wpt lat="45" lon="4"/><wpt lat="45.001" lon="4"/></gpx>'})
+    np.testing.assert_allclose(tracks.at(1000)[1], [[0, 0], [0, 111.13]], atol=0.01)
+
+
+def test_a_time_may_lie_across_two_blocks_of_the_parser(load, gpx):
+    text = gpx(*WALK)
+    padded = text.replace("<trk>", " " * (2**16 - text.index("10:01:00")) + "<trk>")
+    assert load({"a.gpx": padded}).duration_s == 60
+
+
 def test_fixes_within_one_second_are_averaged(load, gpx):
     tracks = load({"a.gpx": gpx(*WALK, (45.0001, 4, "10:00:00"))})
     np.testing.assert_allclose(tracks.at(0)[1], [[0, 5.56]], atol=0.01)
@@ -45,9 +69,9 @@ def test_fixes_within_one_second_are_averaged(load, gpx):
     [
         ("</trkseg></trk></gpx>\n", "", "line 5: this is not valid XML: no element found. The file seems to be cut"),
         ('lat="45.001"', 'lat="north"', "line 4: latitude 'north' is not a number of degrees"),
-        ('lat="45.001"', "", "line 4: the trkpt lacks its lat or lon"),
-        ("10:01:00", "25:01:00", "line 4: time '2024-05-17T25:01:00Z' cannot be read"),
-        ("gpx", "kml", "line 2: this is XML, but not GPX"),
+        ('lat="45.001"', "", "line 4: latitude '' is missing"),
+        ("10:01:00", "25:01:00", "line 4: UTC time '2024-05-17T25:01:00Z' cannot be read"),
+        ("gpx", "kml", "line 2: this is XML, but neither GPX nor SUMO"),
         ("time>", "desc>", "line 3: the file has 2 track points but no times"),
         ("<gpx", '<!DOCTYPE gpx [<!ENTITY a "b">]><gpx', "line 2: the file declares an XML entity"),
         ("<trk>", "<a>" * 200, "line 2: elements are nested more than 100 deep"),
@@ -72,9 +96,6 @@ def test_real_files_agree_with_gpxpy(shared):
             )
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"), [("route", "line 4: .*55 route points but no times"), ("unicode_with_bom", "line 3: .*no track")]
-)
-def test_real_files_without_a_recording(shared, name, cause):
-    with pytest.raises(InputError, match=cause):
-        load_tracks([shared / f"data/gpx/{name}.gpx"])
+def test_a_real_route_without_times_is_refused(shared):
+    with pytest.raises(InputError, match=r"line 4: .*55 route points but no times"):
+        load_tracks([shared / "data/gpx/route.gpx"])

@@ -18,7 +18,7 @@ def test_a_folder_is_one_person_a_file(tmp_path):
         (tmp_path / name).write_text(WALK if name.startswith("p") else "other")
     tracks = load_tracks([tmp_path, tmp_path / "p10.txt"])
     assert tracks.ids == ("p2", "p10")
-    assert "skipped map.png." in tracks.notes[0]
+    assert "skipped 'map.png'." in tracks.notes[0]
 
 
 def test_files_of_one_name_are_different_people(load):
@@ -45,7 +45,7 @@ def test_a_track_may_go_on_or_be_repeated_in_another_file(load, one, other):
         ({"a.csv": table(0, 20), "b.csv": table(10, 30, x=5)}, "a.csv, line 3: 'a' also has a track over the same"),
         ({"a.csv": table(0, 1), "b.csv": "time,lat,lon\n0,45,4\n"}, "b.csv is in latitude and longitude but a.csv"),
         ("time,x,y\n0,1,1\n0,2,1\n1,1,2\n1,2,2\n", "line 3: 'walk' is also at another place, 1 m away"),
-        (table(*range(30)) + "5,a,101,5\n", "line 32: 'a' is also at another place, 100 m away"),
+        (table(0, 5, 9) + "5,a,101,5\n", "line 5: 'a' is also at another place, 100 m away"),
         ("id,time,x,y\n1,0,1,1\n2,1,2,2\n", "line 2: nobody has more than one fix"),
     ],
 )
@@ -91,7 +91,7 @@ def test_too_many_people(refusal):
 
 
 def test_too_many_fixes(refusal, monkeypatch):
-    for module in ("rows", "files"):
+    for module in ("formats.rows", "files"):
         monkeypatch.setattr(f"emuo_ros.tracks.{module}.MAX_FIXES", 3)
     assert "line 5: there are more than 3 fixes" in refusal(table(0, 1, 2, 3))
     assert "b.txt: with this file there are more than 3 fixes" in refusal({"a.txt": WALK, "b.txt": WALK})

@@ -56,22 +56,46 @@ def test_a_simulated_world_may_start_at_zero(load):
     assert (len(tracks.fix_time_us), tracks.notes) == (2, ())
 
 
-def test_a_stray_fix_within_the_map_is_pointed_out(load):
-    tracks = load("time,x,y\n0,1,1\n1,2,1\n2,3,1\n3,9003,1\n")
-    assert "line 5: 'walk' moves 9,000 m in 1 s" in tracks.notes[0]
+@pytest.mark.parametrize("row", range(5))
+@pytest.mark.parametrize(("x", "cause"), [(9003, "that would take a jump"), (200_000, "more than 100 km")])
+def test_a_stray_fix_is_skipped_before_it_stretches_the_map(load, row, x, cause):
+    tracks = load("time,x,y\n" + "".join(f"{time},{x if time == row else 5},{time}\n" for time in range(5)))
+    assert (tracks.area_m, len(tracks.fix_time_us), tracks.fix_time_us[0]) == (5, 4, 0)
+    assert f"line {row + 2}: skipped 1 fix {cause}" in tracks.notes[0]
+
+
+def test_a_jump_that_lasts_is_pointed_out(load):
+    tracks = load("time,x,y\n0,1,1\n1,2,1\n2,9002,1\n3,9003,1\n")
+    assert "line 4: 'walk' moves 9,000 m in 1 s" in tracks.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "origin_deg"),
+    [
+        ("time,x,y\n0,4.8317,45.7660\n60,4.8318,45.7661\n", (45.766, 4.8317)),
+        ("time,x,y\n0,36.3653,127.3597\n60,36.3655,127.3600\n", (36.3653, 127.3597)),
+        ("0 0 0\n5 36.3653 127.3597\n10 36.3655 127.3600\n", (36.3653, 127.3597)),
+        ("48.1001,11.5001\n48.1021,11.5031\n", (48.1001, 11.5001)),
+        ("116.3001 39.9001\n116.3021 39.9031\n", (39.9001, 116.3001)),
+        ("id,WKT\na,POINT (11.5001 48.1001)\nb,Point Z (11.5021 48.1031 500)\n", (48.1001, 11.5001)),
+    ],
+)
+def test_x_and_y_that_can_only_be_degrees_are_read_so_with_a_note(load, text, origin_deg):
+    tracks = load(text)
+    assert tracks.origin_deg == pytest.approx(origin_deg, abs=1e-6)
+    assert "latitude" in tracks.notes[0]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("time,x,y\n0,4.8317,45.7660\n9,4.8318,45.7661\n", "line 2: x and y (4.8317, 45.766) look like degrees"),
-        ("0 0 0\n5 36.3653 127.3597\n9 36.3655 127.3600\n", "line 2: x and y (36.3653, 127.3597) look like degrees"),
-        ("time,lat,lon\n0,127.3,36.3\n", "line 2: latitude 127.3 is not within -90 to 90 degrees"),
-        ("time,lat,lon\n0,45 E,4 N\n", "line 2: longitude '4 N' is not a number of degrees"),
+        ("x,y\n0.125,0.875\n0.5,0.25\n", "as in --columns longitude=x,latitude=y or --columns x_m=x,y_m=y"),
+        ("time,lat,lon\n0,127.3,36.3\n", "line 2: lat '127.3' is not within -90 to 90 degrees"),
+        ("time,lat,lon\n0,45 E,4 N\n", "line 2: lon '4 N' is not a number of degrees"),
         ("time,lat,lon\n0,10,20\n9,11,21\n18,15,25\n", "line 4: this fix is about"),
-        ("time,lat,lon\n0,45,4\n1,45,4\n2,-45,-176\n", "line 4: this fix is about"),
+        ("time,lat,lon\n0,45,4\n2,-45,-176\n", "line 2: this fix is about"),
         ("time,lat,lon\n0,0,0\n1,0,0\n", "line 2: no fix has a position"),
-        ("time,x,y\n0,1,1\n1,2,2\n2,200000,2\n", "line 4: this fix is about 199.998 km"),
+        ("time,x,y\n0,0,2\n2,200000,2\n", "line 2: this fix is about 100 km"),
     ],
 )
 def test_refused(refusal, text, message):

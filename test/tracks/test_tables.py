@@ -47,38 +47,53 @@ def test_same_as_the_clean_file(load, form):
     [
         ("", "walk.csv: the file is empty"),
         ("time,id,x,y\n", "line 1: there are no rows"),
-        ("Title\ntime,id,x,z\n" + ROWS, "line 2: the header has no column for y"),
-        ("when,east-west,north-south\n0,1,2\n", "line 1: 'when,east-west,north-south' names no known columns"),
+        ("Title\ntime,id,x,z\n" + ROWS, "line 2: no column is known to be y"),
+        ("when,east-west,north-south\n0,1,2\n", "line 1: no column is known to be x or y"),
         ("time,x,x,y\n0,1,2,3\n", "line 1: the columns 'x' and 'x' could both be the x"),
-        ("0 1 2 3\n", "line 1: there are 4 columns and no header"),
-        ("0 1\n1 2 3\n", "line 1: '0 1' is neither a header nor"),
-        ("0 1 2\n1 2\n", "line 2: the row has 2 cells, but time x y are 3"),
+        ("0 1 2 3\n", "There is no header, and the first row is '0', '1', '2', '3'"),
+        ("0 1\n1 2 3\n", "line 2: the row has 3 cells, but the first has 2"),
+        ("0 1 2\n1 2\n", "line 2: the row has 2 cells, but the first has 3"),
         ("time speed x y z\n0 1 2 3 4\n1 2 3 4\n", "line 3: the row has 4 cells"),
-        (CLEAN + "30,a,1,5,2,5\n", "line 5: the row has 6 cells, but the header has 4. Decimal commas"),
         (CLEAN + '30,"a,1,2\n40,a,1,2\n', "line 5: the row cannot be split"),
-        (CLEAN + '30,a,"1\n2",2\n', "line 5: x '1\\n2' is not a finite number"),
-        (CLEAN + "\n30,a,abc,2\n", "line 6: x 'abc' is not a finite number"),
-        (CLEAN + "30,a,inf,2\n", "line 5: x 'inf' is not a finite number"),
-        (CLEAN + "30,a,1_0,2\n", "line 5: x '1_0' is not"),
-        (CLEAN + "30,a,,2\n", "line 5: x '' is missing"),
-        (CLEAN + ",a,1,2\n", "line 5: time '' is missing"),
-        (CLEAN + "#DIV/0!,a,1,2\n", "line 5: '#DIV/0!' is a spreadsheet's error"),
-        (CLEAN + "30,,1,2\n", "line 5: id '' is empty"),
-        (CLEAN + "30,\x1b[32ma,1,2\n", "line 5: id '\\x1b[32ma' holds a terminal's escape code"),
+        ("words\nand more\n", "line 1: 'words' is neither a header"),
+        ('"t","x","y"\n"s","px","px"\n0,1,1\n', "line 3: x '1' is in 'px', which is no known unit"),
         (CLEAN + "time,id,y,x\n" + ROWS, "line 5: a second table starts here"),
         (ROWS + CLEAN, "line 1: this looks like a row of data, but the header is on line 4"),
         ("time;x;y\n0;900;1\n9;1.200;2\n", "line 3: x '1.200' is ambiguous"),
         ('time,x,y\n0,900,1\n9,"1,200",2\n', "line 3: x '1,200' is ambiguous"),
         ("time;x;y\n0;1.5;1\n9;2,5;2\n", "line 3: x '2,5' is in a column with both"),
         ("time,x,y,demand\n0,1,1,3.16\n", "line 2: demand '3.16' is very low for bit/s"),
-        ("time,x,y,demand_bps\n0,1,1,0\n", "line 2: demand '0' must be above 0"),
-        ("time,x,y,demand_gbps\n0,1,1,3160000\n", "line 2: demand '3160000' is not within 1 to 1e+12 bit/s"),
-        ("time,x,y,demand_bps\n0,1,1,1e-7\n", "line 2: demand '1e-7' is not within 1 to 1e+12 bit/s"),
+        ("time,x,y,demand_bps\n0,1,1,0\n", "line 2: demand_bps '0' must be above 0"),
+        ("time,x,y,demand_gbps\n0,1,1,3160000\n", "line 2: demand_gbps '3160000' is not within 1 to 1e+12 bit/s"),
+        ("time,x,y,demand_bps\n0,1,1,1e-7\n", "line 2: demand_bps '1e-7' is not within 1 to 1e+12 bit/s"),
         ("time,x,y,demand\n0,1,1,1e6\n1,1,1,2e6\n", "line 3: 'walk' has another demand at walk.csv, line 2"),
     ],
 )
 def test_refused(refusal, text, message):
     assert message in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("30,a,1,5,2,5", "the row has 6 cells, but the header has 4. Decimal commas"),
+        ('30,a,"1\n2",2', "x '1\\n2' is not a finite number"),
+        ("30,a,abc,2", "x 'abc' is not a finite number"),
+        ("30,a,inf,2", "x 'inf' is not a finite number"),
+        ("30,a,1_0,2", "x '1_0' is not"),
+        ("30,a,,2", "x '' is missing"),
+        ("30,a,1", "y '' is missing"),
+        (",a,1,2", "time '' is missing"),
+        ("#DIV/0!,a,1,2", "time '#DIV/0!' is not a finite number"),
+        ("30,,1,2", "id '' is empty"),
+        ("30,\x1b[32ma,1,2", "id '\\x1b[32ma' holds a terminal's escape code"),
+    ],
+)
+def test_one_bad_row_is_skipped_and_many_are_refused(load, refusal, row, cause):
+    tracks = load(f"{CLEAN}{row}\n")
+    assert (tracks.ids, tracks.fix_time_us.tolist()) == (("a", "b"), [0, 20_000_000, 10_000_000])
+    assert f"line 5: skipped 1 bad fix: {cause}" in tracks.notes[0]
+    assert f"line 5: {cause}" in refusal(CLEAN + f"{row}\n" * 3)
 
 
 @pytest.mark.parametrize("text", ["time;x;y\n0;1,250;2,500\n", "time;x;y\n0;1.250;2.500\n", "0 1.250 2.500\n"])
@@ -105,10 +120,13 @@ def test_ids_are_text_in_natural_order(load):
     ("text", "note"),
     [
         ("time,id,x,y\n0,Zoë,1,1\n1,Zoë,2,2\n".encode("cp1252"), "If the id 'Zoë' looks wrong"),
-        ("time,who,x,y\n0,a,1,1\n1,b,2,2\n", "the file is one person. Ignored columns: 'who'"),
+        (
+            "time,who,x,y\n0,a,1,1\n1,b,2,2\n",
+            "so the file is one person. If it is several, use --columns time=time,id=who",
+        ),
         ("time,id,user_id,x,y\n0,1,a,1,1\n1,2,a,2,2\n", "'user_id' is used"),
-        ("time,id,x,y,my demand\n0,a,1,1,5\n1,a,2,2,5\n", "'my demand' is ignored"),
-        ("0.0e+00\t1.0e+00\t1.0e+00\t\n3.0e+01\t2.0e+00\t2.0e+00\t\n", "read as time (s), x (m) and y (m)"),
+        ("time,id,x,y,my demand\n0,a,1,1,5\n1,a,2,2,5\n", "To take 'my demand' as the demand"),
+        ("0.0e+00\t1.0e+00\t1.0e+00\t\n3.0e+00\t2.0e+00\t2.0e+00\t\n", "read as with --columns time,x_m,y_m"),
         ("time,id,x,y\n0,a,1,1\n1,b,,\n2,a,NaN,n/a\n3,a,2,2\n", "line 3: skipped 2 fixes without a position"),
     ],
 )
@@ -122,7 +140,7 @@ def test_every_guess_is_told(load, text, note):
 def test_metres_need_only_numpy(tmp_path):
     (tmp_path / "walk.csv").write_text(CLEAN)
     script = (
-        "import sys; sys.modules.update(pymap3d=None, gpxpy=None, scipy=None)\n"
+        "import sys; sys.modules.update(rosbags=None, scipy=None)\n"
         "from emuo_ros.tracks import load_tracks; print(load_tracks(sys.argv[1:]).ids)"
     )
     output = subprocess.check_output([sys.executable, "-c", script, tmp_path / "walk.csv"], text=True)

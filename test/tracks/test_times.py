@@ -58,7 +58,7 @@ def test_a_minute_in_many_spellings(load, header, times):
         (("23:59:50", "00:00:10"), "line 3: time '00:00:10' may be before or after midnight"),
         ((143020, 143030, 143040, 143050, 143100, 143110), "line 2: time '143020' looks like a clock time"),
         ((45429.5, 45429.5001, 45429.5002), "most steps are faster than 100 m/s"),
-        ((1715990390, 0, 1715990391), "line 3: this time makes the file last"),
+        ((0, 1, 4e7, 4e7 + 1), "this time makes the tracks last 463 days, and the limit is 366 days"),
         ((5e10, 5e10 + 1), "line 2: time '50000000000.0' is too large"),
         ((0, 1000, 2000), "line 3: even the closest fixes are 1000 s apart, more than tracks_max_gap_s"),
     ],

@@ -1,16 +1,17 @@
-"""Numbers with a decimal point or comma, grouped digits, or a sign of the compass."""
+"""Numbers with a decimal point or comma, grouped digits, a unit, or a sign of the compass."""
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emuo_ros.tracks.column import CELL_END, MISSING, Column
+from emuo_ros.model.arrays import Floats
+from emuo_ros.tracks.limits import MAX_NUMBER
+from emuo_ros.tracks.tables.column import CELL_END, MISSING, Column
+from emuo_ros.tracks.tables.header import simplified
 
-_LARGEST = 1e30  # far beyond any real value, and safe to square
 _OTHER = {".": ",", ",": "."}
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 # Cells that prove M to be the decimal mark, where O is the other one. Each starts with a mark, to search fast.
@@ -27,9 +28,10 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}' ]\d{{3}})+(?:[{mark}]\d*)?") for mark, other in _OTHER.items()
 }
 _WHOLE_CELL = re.compile(r"(?:^|\0)\s*[-+]?\d+\s*(?:\0|$)")
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+(?:/s)?)\s*")
 _ANGLE = re.compile(
-    r"([NSEW]?) ?([-+]?)(\d{1,3}(?:\.\d+)?) ?(?:[°º] ?(?:([0-5]?\d(?:\.\d+)?) ?['\u2032] ?"
-    r"(?:([0-5]?\d(?:\.\d+)?) ?(?:\"|\u2033|''))?)?)? ?([NSEW]?)"
+    r"([NSEW]?) ?([-+]?)(\d{1,5}(?:\.\d+)?) ?(?:[°º] ?(?:([0-5]?\d(?:\.\d+)?) ?['\u2032] ?"
+    r"(?:([0-5]?\d(?:\.\d+)?) ?(?:\"|\u2033|''))?)?)? *(?:([NSEW])(?:ORTH|OUTH|AST|EST)?)?"
 )
 
 
@@ -69,17 +71,31 @@ def decimal_mark(column: Column, neighbours: Iterable[Column], separator: str) -
     )
 
 
-def parse_numbers(column: Column, mark: str) -> NDArray[np.float64]:
-    """The column's values (n,), NaN where a cell is empty or says that it has none."""
-    values = None if _OTHER[mark] in column.text else _all_at_once(column)
+def split_units(column: Column, units: Mapping[str, float]) -> tuple[Column, Floats | None]:
+    """Cells such as 1.5ms as bare numbers and the sizes (n,) of their units, NaN where a cell has none."""
+
+    def split(cell: str) -> tuple[str, float]:
+        match = _WITH_UNIT.fullmatch(cell)
+        size = match and units.get(simplified(match[2]))
+        return (match[1], size) if match and size else (cell, math.nan)
+
+    if all(math.isnan(split(cell)[1]) for cell in column.sample()):
+        return column, None
+    numbers, sizes = zip(*map(split, column.cells()), strict=True)
+    return column.holding(numbers), np.array(sizes)
+
+
+def parse_numbers(column: Column, mark: str) -> Floats:
+    """The column's values (n,), NaN where a cell is empty, says that it has none, or is rejected."""
+    values = None if _OTHER[mark] in column.text else plain_numbers(column)
     if values is None:
         return _cell_by_cell(column, lambda cell: _number(cell, mark), "is not a finite number.")
     return values
 
 
-def parse_degrees(column: Column, compass: str) -> NDArray[np.float64]:
-    """Signed degrees (n,), NaN where missing. `compass` is "NS" or "EW". Angles have no thousands to confuse."""
-    values = _all_at_once(column)
+def parse_degrees(column: Column, compass: str) -> Floats:
+    """Signed degrees (n,), NaN as above. `compass` is "NS" or "EW". Angles have no thousands to confuse."""
+    values = plain_numbers(column)
     if values is None:
         return _cell_by_cell(
             column, lambda cell: _degrees(cell.replace(",", "."), compass), "is not a number of degrees."
@@ -94,22 +110,23 @@ def is_number(cell: str) -> bool:
     return False
 
 
-def _all_at_once(column: Column) -> NDArray[np.float64] | None:
-    """The fast way, for a column of plain numbers only."""
+def plain_numbers(column: Column) -> Floats | None:
+    """The fast way, for a column that has a plain number in every cell."""
     with suppress(ValueError):
-        values = np.fromiter(map(float, column.text.replace(",", ".").split(CELL_END)), float, len(column.line))
-        if "_" not in column.text and not (np.abs(values) > _LARGEST).any():
+        values = np.fromiter(map(float, column.text.replace(",", ".").split(CELL_END)), float, len(column.rows))
+        if "_" not in column.text and not (np.abs(values) > MAX_NUMBER).any():
             return values
     return None
 
 
-def _cell_by_cell(column: Column, parse: Callable[[str], float], cause: str) -> NDArray[np.float64]:
-    values = np.empty(len(column.line))
-    try:
-        for row, cell in enumerate(column.cells()):
+def _cell_by_cell(column: Column, parse: Callable[[str], float], cause: str) -> Floats:
+    values, bad = np.full(len(column.rows), np.nan), np.zeros(len(column.rows), bool)
+    for row, cell in enumerate(column.cells()):
+        try:
             values[row] = parse(cell)
-    except ValueError:
-        raise column.error(row, cause) from None
+        except ValueError:
+            bad[row] = True
+    column.reject(bad, cause)
     return values
 
 
@@ -124,7 +141,7 @@ def _number(cell: str, mark: str) -> float:
         return math.nan
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(f"[{_OTHER[mark]}' ]", "", cell)
-    if _OTHER[mark] in cell or "_" in cell or abs(value := float(cell.replace(",", "."))) > _LARGEST:
+    if _OTHER[mark] in cell or "_" in cell or abs(value := float(cell.replace(",", "."))) > MAX_NUMBER:
         raise ValueError(cell)
     return value
 
@@ -136,9 +153,9 @@ def _degrees(cell: str, compass: str) -> float:
         angle = _ANGLE.fullmatch(_plain(cell).upper())
         if angle is None:
             raise
-    before, sign, degrees, minutes, seconds, after = angle.groups()
+    before, sign, degrees, minutes, seconds, after = angle.groups("")
     side = before + after
-    if side and (sign or side not in list(compass)):
+    if side and (side not in list(compass) or (sign and side != compass[sign == "-"])):
         raise ValueError(cell)
     size = float(degrees) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
     return -size if sign == "-" or side == compass[1] else size

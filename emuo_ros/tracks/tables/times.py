@@ -1,19 +1,16 @@
 """Times as seconds, Unix epoch, ISO 8601, or dates and clock times as spreadsheets write them."""
 
 import re
+from collections import Counter
+from contextlib import suppress
 from datetime import date, datetime
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from emuo_ros.tracks.column import Column
-
-# The clocks, worded for messages. Times on different clocks cannot be compared.
-ELAPSED = "seconds from an unknown start"
-UTC = "UTC or zoned times"
-LOCAL = "dates and times without a zone"
-TIME_OF_DAY = "times of day without a date"
+from emuo_ros.model.arrays import Floats
+from emuo_ros.tracks.fixes import ELAPSED, LOCAL, TIME_OF_DAY, UTC
+from emuo_ros.tracks.tables.column import Column
 
 _DAY_S = 86_400
 _EPOCH_RANGE_S = (3e8, 4.2e9)  # 1979 to 2103
@@ -30,33 +27,46 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _DAY_MONTH_NAME = re.compile(r"(?:[a-z]+,? )?(?P<day>\d\d?)[- ](?P<month>[a-z]{3,9})\.?[- ](?P<year>\d{4}|\d\d)")
 _MONTH_NAME_DAY = re.compile(r"(?:[a-z]+,? )?(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 _NUMERIC_DATE = re.compile(r"(?:^|(?<=\0))\s*((\d\d?)[-/](\d\d?)[-/](?:\d{4}|\d\d))\b")
+_NOT_A_NUMBER = re.compile(r"\d:\d|\d[-/T]\d|^(19|20)\d{12}$|\d\.\d\d?\.\d{4}")
 _ADVICE = "Write times as seconds, or in ISO 8601 such as 2024-05-17T14:30:00+02:00."
 
 
 def holds_stamps(column: Column) -> bool:
-    """Whether the column starts with a date or a clock time, as opposed to a number."""
-    first = column.text.lstrip("\0 ").partition("\0")[0]
-    return bool(re.search(r":|\d[-/T]\d|^(19|20)\d{12}$|\d\.\d\d?\.\d{4}", first))
+    """Whether the column holds dates or clock times, as opposed to numbers."""
+    cells = column.sample()
+    return 2 * sum(bool(_NOT_A_NUMBER.search(cell)) for cell in cells) >= max(1, len(cells))
 
 
-def scale_times(column: Column, values: NDArray[np.float64], unit_s: float | None) -> tuple[NDArray[np.float64], str]:
+def holds_dates(column: Column) -> bool:
+    """Whether the column starts with a date that has no time."""
+    for cell in column.sample()[:1]:
+        for day_first in (True, False):
+            with suppress(ValueError):
+                return bool(_date(cell.lower(), day_first))
+    return False
+
+
+def scale_times(column: Column, values: Floats, unit_s: float | None) -> tuple[Floats, str]:
     """Seconds (n,) and their clock, for numbers in `unit_s`. Without a unit, an epoch's size shows its own."""
-    if np.isnan(values).any():
-        raise column.error(np.isnan(values).argmax(), "is missing. Give the row a time, or remove it.")
-    typical = float(np.median(values))
+    column.reject(np.isnan(values), "is missing.")
+    column.rows.refuse_many_bad()
+    given = values[~column.rows.bad]
+    typical = float(np.median(given))
     for unit in (unit_s,) if unit_s else (1.0, 1e-3, 1e-6, 1e-9):
         if _EPOCH_RANGE_S[0] <= typical * unit <= _EPOCH_RANGE_S[1]:
             return values * unit, UTC
-    if abs(typical) * (unit_s or 1.0) > _EPOCH_RANGE_S[1]:
-        raise column.error(0, f"is too large for seconds and is no Unix time. {_ADVICE}")
-    if unit_s is None and _looks_like_hhmmss(values):
+    if unit_s is None and abs(typical) > _EPOCH_RANGE_S[1]:
         raise column.error(
-            0, "looks like a clock time without colons. Add them or, for seconds, name the column time_s."
+            0, "is too large for seconds and is no Unix time. Give its unit, as in --set tracks_time_unit=ns."
+        )
+    if unit_s is None and _looks_like_hhmmss(given):
+        raise column.error(
+            0, "looks like a clock time without colons. Add them or, for seconds, use --set tracks_time_unit=s."
         )
     return values * (unit_s or 1.0), ELAPSED
 
 
-def _looks_like_hhmmss(values: NDArray[np.float64]) -> bool:
+def _looks_like_hhmmss(values: Floats) -> bool:
     """Whether closely spaced numbers pass a hundred, yet none ends in 60 to 99."""
     if values.min() < 10_000 or values.max() >= 240_000 or (values % 100 >= 60).any():
         return False
@@ -64,29 +74,27 @@ def _looks_like_hhmmss(values: NDArray[np.float64]) -> bool:
     return bool(len(steps) >= 5 and values.min() // 100 != values.max() // 100 and np.median(steps) <= 30)
 
 
-def parse_stamps(column: Column, *, assume_utc: bool = False) -> tuple[NDArray[np.float64], str]:
-    """Seconds (n,) and their clock, for dates and clock times."""
+def parse_stamps(column: Column, *, assume_utc: bool = False) -> tuple[Floats, str]:
+    """Seconds (n,) and their clock, for dates and clock times. Rejected cells are NaN."""
     day_first, doubtful_date = _date_order(column)
-    seconds = np.empty(len(column.line))
-    first_clock = None
+    seconds, clocks = np.full(len(column.rows), np.nan), [""] * len(column.rows)
     for row, cell in enumerate(column.cells()):
         try:
             seconds[row], clock = _stamp(cell.strip(), day_first)
         except ValueError:
-            raise column.error(row, f"cannot be read as a time. {_ADVICE}") from None
-        if assume_utc and clock == LOCAL:
-            clock = UTC
-        first_clock = first_clock or clock
-        if clock != first_clock:
-            raise column.error(row, f"does not match the {first_clock} before it. Write all times the same way.")
-    if clock.endswith(TIME_OF_DAY) and np.diff(np.sort(seconds)).max(initial=0) > _DAY_S / 2:
-        raise column.error(seconds.argmin(), "may be before or after midnight. Add the date to the times.")
+            continue
+        clocks[row] = UTC if assume_utc and clock == LOCAL else clock
+    column.reject(np.isnan(seconds), f"cannot be read as a time. {_ADVICE}")
+    ((clock, _),) = Counter(filter(None, clocks)).most_common(1) or [(UTC, 0)]
+    unlike = np.array([each != clock for each in clocks])
+    column.reject(unlike, f"does not match the file's {clock}. Write all times the same way.")
+    column.rows.refuse_many_bad()
     return seconds, f"{clock} on {doubtful_date}" if doubtful_date else clock
 
 
 def _date_order(column: Column) -> tuple[bool, str | None]:
     """Whether dates like 01/02/2024 have the day first, and the column's one date if nothing shows that."""
-    if not _NUMERIC_DATE.match(column.text):
+    if not any(map(_NUMERIC_DATE.match, column.sample())):
         return True, None
     dates = {match[1]: match for match in _NUMERIC_DATE.finditer(column.text)}
     if len(dates) > 1 and len({(match[2], match[3]) for match in dates.values()}) == 1:

@@ -1,0 +1,74 @@
+"""CSV and other tables of text, with a header or without."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats
+from emuo_ros.tracks.fixes import Recording
+from emuo_ros.tracks.formats.layout import find_layout, lines_of
+from emuo_ros.tracks.formats.rows import split_rows
+from emuo_ros.tracks.tables.column import Table
+from emuo_ros.tracks.tables.header import METRES, meaning_of
+from emuo_ros.tracks.tables.hints import Hints, parse_hints
+from emuo_ros.tracks.tables.numbers import is_number, plain_numbers
+from emuo_ros.tracks.tables.reading import read_table
+from emuo_ros.tracks.tables.roles import refusal
+from emuo_ros.tracks.tables.times import holds_stamps
+
+# As PeTrack and JuPedSim state them in comments.
+_FRAME_RATE = re.compile(r"(?:frame[ _]?rate|fps)\W{0,3}?[:= ]\s*(\d{1,6}(?:[.,]\d{1,9})?)", re.IGNORECASE)
+_LENGTH_UNIT = re.compile(r"coordinates \(in (cm|mm|m)\w*\)", re.IGNORECASE)
+_RUNNING_MPS = 10.0
+
+
+def table_in(path: Path, text: str, hints: Hints) -> Table:
+    layout = find_layout(path, text, hints)
+    preamble = "\n".join(islice(lines_of(text), layout.lines_above))
+    if (unit := _LENGTH_UNIT.search(preamble)) and not layout.unit_names:
+        roles = [getattr(meaning_of(name), "role", "") for name in layout.names]
+        layout = replace(layout, unit_names=[unit[1] if role in METRES else "" for role in roles])
+    rate = _FRAME_RATE.search(preamble)
+    return replace(split_rows(path, text, layout), frame_rate_hz=float(rate[1].replace(",", ".")) if rate else 0.0)
+
+
+def read_delimited(table: Table, hints: Hints, notes: list[str]) -> Recording:
+    if table.header_line or hints.columns or len(table.columns) > 3:
+        return read_table(table, hints, notes)
+    reading = _plain_reading(table)
+    recording = read_table(table, replace(hints, columns=parse_hints(reading).columns), notes)
+    return replace(recording, guessed_columns=tuple(reading.split(",")))
+
+
+def _plain_reading(table: Table) -> str:
+    """The roles of two or three columns without a header, if there is little doubt."""
+    if len(table.columns) == 2:
+        return "x,y"
+    first = table.columns[0]
+    if not (holds_stamps(first) or any(map(is_number, first.sample()))):
+        return "id,x,y"
+    values = [plain_numbers(column) for column in table.columns]
+    if any(each is None for each in values) or _is_a_walk(np.column_stack(values)):  # type: ignore[arg-type]
+        return "time,x,y"
+    raise refusal(
+        table,
+        "the three columns may be a walker's time, x and y, or people who stand still, as x y z or as id x y",
+        "--columns time=1,x=2,y=3 or --columns x=1,y=2 or --columns id=1,x=2,y=3",
+    )
+
+
+def _is_a_walk(rows: Floats) -> bool:
+    """Whether the first column is times, and neither a number for each row nor an x that has a height beside it."""
+    steps = np.diff(np.unique(rows, axis=0), axis=0)
+    if len(steps) < 2:
+        return len(steps) == 0 or (steps[0, 0] > 0 and (rows[:, 0].min() == 0 or steps[0, 2] != 0))
+    if np.mean(steps[:, 0] > 0) < 0.9:
+        return False
+    if np.mean(np.isclose(steps[:, 0], np.median(steps[:, 0]), rtol=0.05)) > 0.7:  # regular, in whatever order
+        return not ((steps[:, 0] == 1).all() and np.median(np.hypot(*steps[:, 1:].T)) > _RUNNING_MPS)
+    rises = np.diff(rows[:, 0])
+    in_order = min(np.mean(rises < 0), np.mean(rises > 0)) <= 0.1
+    return bool(in_order and (rows[:, 0].min() == 0 or steps[:, 2].any()))

@@ -1,0 +1,128 @@
+"""GeoJSON: points, whose properties are a table's columns, and lines that have a time for each vertex."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emuo_ros.model.errors import InputError
+from emuo_ros.tracks.fixes import Recording, error_at
+from emuo_ros.tracks.limits import MAX_COLUMNS, MAX_FIXES
+from emuo_ros.tracks.tables.column import CELL_END, Rows, table_of
+from emuo_ros.tracks.tables.header import DEGREES, METRES, TIME_ROLES, meaning_of
+from emuo_ros.tracks.tables.hints import Hints
+from emuo_ros.tracks.tables.reading import read_table
+from emuo_ros.tracks.wording import counted, quoted
+
+# Where converters from GPX and KML, and OGC Moving Features, keep the times of a line's vertices.
+_LISTS_OF_TIMES = ("coordTimes", "coordinateProperties", "datetimes", "times", "timestamps", "time")
+_NOT_SPACE = re.compile(r"\S")
+_GEOGRAPHIC = ("CRS84", "4326", "4258", "4269", "4979")
+_WEB_MERCATOR = ("3857", "900913")
+
+
+class _Vertex(NamedTuple):
+    feature: int
+    properties: dict[str, Any]
+    position: list[Any]
+    time: Any = None  # on a line
+
+
+def read_geojson(path: Path, text: str, hints: Hints, notes: list[str]) -> Recording:
+    documents = _documents(path, text)
+    features = [each for document in documents for each in _features(document)]
+    vertices = [vertex for number, feature in enumerate(features, 1) for vertex in _vertices(number, feature)]
+    on_lines = [vertex for vertex in vertices if vertex.time is not None]
+    if not (vertices := on_lines or vertices):
+        raise InputError(
+            f"{path}: this is JSON, but not GeoJSON with points, or with lines that have a time for each vertex "
+            "(in a property such as coordTimes). A place's fences and zones go with --site."
+        )
+    if skipped := len(features) - len({vertex.feature for vertex in vertices}):
+        notes.append(f"{path}: skipped {counted(skipped, 'feature')} without {'times' if on_lines else 'a point'}.")
+    cells = _properties(path, vertices, (*DEGREES, *METRES, *(TIME_ROLES if on_lines else ())))
+    for axis, name in enumerate(_axes(path, documents[0], notes)):
+        cells[name] = [_text(vertex.position[axis]) for vertex in vertices]
+    if on_lines:
+        cells["time"] = [_text(vertex.time) for vertex in vertices]
+    rows = Rows(path, [vertex.feature for vertex in vertices], "feature")
+    table = table_of(rows, cells, track=(f"line {vertex.feature}" for vertex in vertices) if on_lines else None)
+    return replace(read_table(table, hints, notes), is_receivers=bool(on_lines))
+
+
+def _documents(path: Path, text: str) -> list[Any]:
+    """One document, or one after another as in GeoJSON Lines. Numbers stay as they were written."""
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str)
+    documents, offset = [], 0
+    try:
+        while start := _NOT_SPACE.search(text, offset):
+            document, offset = decoder.raw_decode(text, start.start())
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise error_at(path, error.lineno, f"this is not valid JSON: {error.msg}.") from None
+    except RecursionError:
+        raise InputError(f"{path}: the JSON is nested too deeply.") from None
+    return documents
+
+
+def _features(document: Any) -> list[dict[str, Any]]:
+    features = _member(document, "features", list) or (document if isinstance(document, list) else [document])
+    return [each if "coordinates" not in each else {"geometry": each} for each in features if isinstance(each, dict)]
+
+
+def _vertices(number: int, feature: dict[str, Any]) -> Iterator[_Vertex]:
+    geometry = _member(feature, "temporalGeometry", dict) or _member(feature, "geometry", dict)
+    properties = _member(feature, "properties", dict)
+    properties = ({"id": feature["id"]} if "id" in feature else {}) | properties
+    kind, coordinates = geometry.get("type"), _member(geometry, "coordinates", list)
+    if kind not in ("Point", "MultiPoint", "LineString", "MultiLineString", "MovingPoint"):
+        return
+    positions = [coordinates] if kind == "Point" else _joined(coordinates) if kind == "MultiLineString" else coordinates
+    if not all(isinstance(position, list) and len(position) >= 2 for position in positions):
+        return
+    lists = [(geometry | properties).get(name) for name in _LISTS_OF_TIMES]
+    lists = [_joined(_member(each, "times", list) or each) for each in lists if isinstance(each, (list, dict))]
+    if kind != "Point":
+        lists.append([position[3] for position in positions if len(position) > 3])  # as kepler.gl and Strava write
+    if times := next((each for each in lists if len(each) == len(positions)), None):
+        yield from (_Vertex(number, properties, at, time or "") for at, time in zip(positions, times, strict=True))
+    elif kind in ("Point", "MultiPoint"):
+        yield from (_Vertex(number, properties, position) for position in positions)
+
+
+def _properties(path: Path, vertices: list[_Vertex], filled: tuple[str, ...]) -> dict[str, list[str]]:
+    """The plain properties as columns, but for those whose role is `filled` by the geometry."""
+    features = {vertex.feature: vertex.properties for vertex in vertices}
+    names = dict.fromkeys(name for each in features.values() for name in each if isinstance(each[name], (str, bool)))
+    if len(names) > MAX_COLUMNS or len(names) * len(vertices) > 10 * MAX_FIXES:
+        raise InputError(f"{path}: {len(names):,} different properties are too many. Export fewer.")
+    kept = [name for name in names if not ((meaning := meaning_of(name)) and meaning.role in filled)]
+    return {_text(name): [_text(vertex.properties.get(name)) for vertex in vertices] for name in kept}
+
+
+def _axes(path: Path, document: Any, notes: list[str]) -> tuple[str, str]:
+    """GeoJSON is in degrees, but older files and GIS tools may name a projection."""
+    crs = _member(_member(_member(document, "crs", dict), "properties", dict), "name", str)
+    if not crs or crs.endswith(_GEOGRAPHIC):
+        return DEGREES
+    if crs.endswith(_WEB_MERCATOR):
+        raise InputError(f"{path}: Web Mercator ({quoted(crs)}) stretches distances. Export the file in WGS 84.")
+    notes.append(f"{path}: the coordinates are in {quoted(crs)}, whose unit is taken to be the metre.")
+    return METRES
+
+
+def _member(value: Any, name: str, kind: type) -> Any:
+    """A member of an object, or an empty `kind` if there is none of that kind."""
+    member = value.get(name) if isinstance(value, dict) else None
+    return member if isinstance(member, kind) else kind()
+
+
+def _joined(parts: Any) -> list[Any]:
+    return [item for part in parts for item in (part if isinstance(part, list) else [part])]
+
+
+def _text(value: Any) -> str:
+    text = "" if value is None else str(value) if isinstance(value, (str, bool)) else "[...]"
+    return text.replace(CELL_END, " ").encode(errors="replace").decode()  # JSON can spell half a character

@@ -1,0 +1,40 @@
+"""Tell a text file's format by what it holds, and read it."""
+
+import re
+from pathlib import Path
+
+from emuo_ros.model.errors import InputError
+from emuo_ros.tracks.fixes import Recording, error_at
+from emuo_ros.tracks.formats import bonnmotion, geolife, ns2, sumo
+from emuo_ros.tracks.formats.archives import plain_name
+from emuo_ros.tracks.formats.delimited import read_delimited, table_in
+from emuo_ros.tracks.formats.geojson import read_geojson
+from emuo_ros.tracks.formats.gpx import read_gpx
+from emuo_ros.tracks.formats.markup import elements
+from emuo_ros.tracks.tables.hints import Hints
+from emuo_ros.tracks.wording import quoted
+
+_XML_READERS = {"gpx": read_gpx, "fcd-export": sumo.read_xml}
+
+
+def read_text_file(path: Path, text: str, hints: Hints, notes: list[str]) -> Recording:
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty.")
+    if re.match(r"\s*<[?!\w]", text):
+        root = next(elements(path, text))
+        if root.tag not in _XML_READERS:
+            cause = f"this is XML, but neither GPX nor SUMO's fcd-output: it starts with {quoted(root.tag)}."
+            raise error_at(path, root.line, f"{cause} Export it as GPX, GeoJSON or CSV.")
+        return _XML_READERS[root.tag](path, text, notes)
+    if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text):
+        return read_geojson(path, text, hints, notes)
+    if geolife.is_plt(text):
+        return geolife.read_plt(path, text, notes)
+    if ns2.is_ns2(text):
+        return ns2.read_ns2(path, text)
+    if plain_name(path).suffix.lower() == ".movements" or (not hints.columns and bonnmotion.is_movements(text)):
+        return bonnmotion.read_movements(path, text)
+    table = table_in(path, text, hints)
+    return (
+        sumo.read_csv(table, notes) if sumo.is_csv(table) and not hints.columns else read_delimited(table, hints, notes)
+    )

@@ -1,0 +1,72 @@
+"""SUMO's floating car data (--fcd-output), as XML or CSV. Persons and vehicles are both subscribers."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from emuo_ros.model.errors import InputError
+from emuo_ros.tracks.fixes import Recording
+from emuo_ros.tracks.formats.markup import elements
+from emuo_ros.tracks.tables.column import Rows, Table, table_of
+from emuo_ros.tracks.tables.hints import Hints
+from emuo_ros.tracks.tables.reading import read_table
+from emuo_ros.tracks.wording import counted
+
+_KINDS = ("person", "vehicle")
+_ATTRIBUTES = ("id", "x", "y")
+
+
+class _Sighting(NamedTuple):
+    line: int
+    kind: str
+    time: str
+    id: str
+    x: str  # a longitude under --fcd-output.geo, which the size of the numbers shows
+    y: str
+
+
+def read_xml(path: Path, text: str, notes: list[str]) -> Recording:
+    sightings, time = [], ""
+    for element in elements(path, text):
+        if element.tag == "timestep":
+            time = element.attributes.get("time", "")
+        elif element.tag in _KINDS:
+            values = (element.attributes.get(name, "") for name in _ATTRIBUTES)
+            sightings.append(_Sighting(element.line, element.tag, time, *values))
+    return _recording(path, sightings, notes)
+
+
+def is_csv(table: Table) -> bool:
+    names = {column.name for column in table.columns}
+    return "timestep_time" in names and any(f"{kind}_x" in names for kind in _KINDS)
+
+
+def read_csv(table: Table, notes: list[str]) -> Recording:
+    """Each kind has columns of its own, and a step without anybody has a row with only its time."""
+    table.rows.good(notes)
+    columns = {column.name: column for column in table.columns}
+    sightings = []
+    for kind in _KINDS:
+        names = ["timestep_time", *(f"{kind}_{name}" for name in _ATTRIBUTES)]
+        if columns.keys() >= set(names):
+            rows = zip(table.rows.line.tolist(), *(columns[name].cells() for name in names), strict=True)
+            sightings += [_Sighting(line, kind, *cells) for line, *cells in rows if cells[1].strip()]
+    return _recording(table.rows.path, sightings, notes, table.separator)
+
+
+def _recording(path: Path, sightings: list[_Sighting], notes: list[str], separator: str = ",") -> Recording:
+    if not sightings:
+        raise InputError(f"{path}: this is SUMO's fcd-output, but no person or vehicle with a position is in it.")
+    kinds = Counter(kind for kind, _ in {(each.kind, each.id) for each in sightings})
+    if len(kinds) > 1:
+        notes.append(f"{path}: the subscribers are {' and '.join(counted(kinds[kind], kind) for kind in _KINDS)}.")
+    ids_clash = len({each.id for each in sightings}) < kinds.total()
+    cells = {
+        "time (s)": (each.time for each in sightings),
+        "id": (f"{each.kind}/{each.id}" if ids_clash else each.id for each in sightings),
+        "x": (each.x for each in sightings),
+        "y": (each.y for each in sightings),
+    }
+    table = table_of(Rows(path, [each.line for each in sightings]), cells)
+    return read_table(replace(table, separator=separator), Hints(), notes)

@@ -1,0 +1,1 @@
+"""The core that the formats share: what the columns of a table mean, and the values in their cells."""

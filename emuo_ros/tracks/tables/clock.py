@@ -1,0 +1,144 @@
+"""A row's time, put together from all the columns that bear on it."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats
+from emuo_ros.tracks.fixes import ELAPSED, TIME_OF_DAY, UTC
+from emuo_ros.tracks.limits import MAX_DURATION_S, are_few
+from emuo_ros.tracks.tables.column import Column
+from emuo_ros.tracks.tables.header import TIME_ROLES, simplified
+from emuo_ros.tracks.tables.roles import Roles
+from emuo_ros.tracks.tables.times import holds_stamps, parse_stamps, scale_times
+
+_DAY_S = 86_400
+_COARSE_S = {"week": 7 * _DAY_S, "day": _DAY_S, "hour": 3600, "minute": 60}
+_FINE_S = {"second": 1, "fraction": 1, "millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+_ANY_LEAP_YEAR = "2000"
+
+
+class Times(NamedTuple):
+    time_s: Floats  # (n,), anything in a rejected row
+    clock: str
+    unit_is_assumed: bool = False
+
+
+def read_times(roles: Roles) -> Times:
+    if "frame" in roles.columns:
+        times = _frames(roles)
+    elif "time" not in roles.columns:
+        times = _sum_of_parts(roles)
+    else:
+        times = _stamps(roles) if holds_stamps(roles.columns["time"]) else _counted(roles)
+        times = times._replace(time_s=_with_fractions(roles, times.time_s))
+    _reject_other_years(roles, times.time_s)
+    return times
+
+
+def _frames(roles: Roles) -> Times:
+    column = roles.columns["frame"]
+    rate_hz = roles.hints.frame_rate_hz or roles.table.frame_rate_hz
+    if not (rate_hz or roles.hints.time_unit_s):
+        raise column.error(0, "counts frames. Say how many there are in a second, as in --set tracks_frame_rate_hz=25.")
+    return Times(_part(roles, "frame") * (roles.hints.time_unit_s or 1 / rate_hz), ELAPSED)
+
+
+def _sum_of_parts(roles: Roles) -> Times:
+    """For a table that has hours, minutes and the like, and no one column of times."""
+    time_s: Floats = np.zeros(len(roles.table.rows))
+    clock = ""
+    sizes_s = _COARSE_S | _FINE_S
+    if dates := _dates(roles):
+        time_s, clock = parse_stamps(dates.holding(f"{cell} 00:00:00" for cell in dates.cells()))
+        sizes_s = {role: size_s for role, size_s in sizes_s.items() if size_s < _DAY_S}
+    parts = [role for role in sizes_s if role in roles.columns]
+    for role in parts:
+        time_s = time_s + _part(roles, role) * sizes_s[role]
+    if clock:
+        return Times(time_s, clock)
+    if "hour" in parts and "day" not in parts and "minute" in parts:
+        _refuse_midnight(roles.columns["hour"], time_s)
+    return Times(*scale_times(roles.columns[parts[0]], time_s, 1.0))
+
+
+def _stamps(roles: Roles) -> Times:
+    column = roles.columns["time"]
+    name = simplified(column.name)
+    if ":" in column.sample()[0][:3] and (dates := _dates(roles)):
+        column = column.holding(dates.followed_by(column).cells())
+    time_s, clock = parse_stamps(column, assume_utc="utc" in name or "gmt" in name)
+    if not clock.endswith(TIME_OF_DAY):
+        return Times(time_s, clock)
+    if "day" in roles.columns:
+        days_s = sum(_part(roles, role) * _COARSE_S[role] for role in ("week", "day") if role in roles.columns)
+        return Times(time_s + days_s, f"numbered days and {clock}")
+    _refuse_midnight(column, time_s)
+    return Times(time_s, clock)
+
+
+def _counted(roles: Roles) -> Times:
+    """For times that are plain numbers."""
+    column, hints = roles.columns["time"], roles.hints
+    values, unit_s = roles.numbers("time")
+    if hints.frame_rate_hz and not unit_s:
+        return Times(_part(roles, "time") / hints.frame_rate_hz, ELAPSED)
+    unit_s = hints.time_unit_s or unit_s
+    time_s, clock = scale_times(column, values, unit_s)
+    latest_s = time_s[~column.rows.bad].max()
+    for role, size_s in ({"date": _DAY_S} | _COARSE_S).items():
+        if (other := roles.columns.get(role)) and clock != UTC and latest_s < size_s and other.varies():
+            within = {"time": "", "second": roles.spelling(column), role: roles.spelling(other)}
+            raise roles.refusal(
+                f"{column.title} may start again with each new {other.title}",
+                within,
+                otherwise=f"if it runs on, {roles.flag({role: ''})}",
+            )
+    return Times(time_s, clock, unit_is_assumed=clock == ELAPSED and not unit_s)
+
+
+def _with_fractions(roles: Roles, time_s: Floats) -> Floats:
+    """Add the seconds to times in whole minutes, and a fraction to those in whole seconds."""
+    for role, size_s in _FINE_S.items():
+        whole_s = 60 if role == "second" else 1
+        if role in roles.columns and not (time_s[~roles.table.rows.bad] % whole_s).any():
+            part_s = np.nan_to_num(roles.numbers(role)[0]) * size_s
+            if 0 <= part_s.min() <= part_s.max() < whole_s:  # else it is another clock, such as the time since boot
+                time_s = time_s + part_s
+    return time_s
+
+
+def _dates(roles: Roles) -> Column | None:
+    """The dates as text, from one column or from three."""
+    columns = roles.columns
+    if dates := columns.get("date"):
+        return dates.holding(re.sub(r"[ T]0?0:00(:00)?\s*$", "", cell) for cell in dates.cells())
+    if not {"month", "day"} <= columns.keys():
+        return None
+    days, months = (map(str.strip, columns[role].cells()) for role in ("day", "month"))
+    years = columns["year"].cells() if "year" in columns else [_ANY_LEAP_YEAR] * len(roles.table.rows)
+    cells = zip(days, months, map(str.strip, years), strict=True)
+    return columns["day"].holding(("." if cell[1].isdigit() else " ").join(cell) for cell in cells)
+
+
+def _part(roles: Roles, role: str) -> Floats:
+    values = roles.numbers(role)[0]
+    roles.columns[role].reject(np.isnan(values), "is missing.")
+    return values
+
+
+def _refuse_midnight(column: Column, time_s: Floats) -> None:
+    if np.diff(np.sort(time_s[~column.rows.bad])).max(initial=0) > _DAY_S / 2:
+        raise column.error(np.nanargmin(time_s), "may be before or after midnight. Add the date to the times.")
+
+
+def _reject_other_years(roles: Roles, time_s: Floats) -> None:
+    """A receiver that does not know the time yet writes 1970, or 1980, or zero."""
+    rows = roles.table.rows
+    rows.refuse_many_bad()
+    given_s = time_s[~rows.bad]
+    stray = np.abs(time_s - np.median(given_s)) > MAX_DURATION_S
+    if stray.any() and are_few(int((stray | rows.bad).sum()), len(rows)):
+        column = next(roles.columns[role] for role in TIME_ROLES if role in roles.columns)
+        column.reject(stray, "is more than a year from the other times.")
