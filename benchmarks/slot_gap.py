@@ -15,6 +15,7 @@ from emuo_ros import Decision, Planner, Slot, load_scenario
 from emuo_ros.model.arrays import Floats, Ints
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.planning.joint.alternation import alternate
+from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.joint.objective import Guide, Objective
 from emuo_ros.planning.policies.emuo import Emuo
 
@@ -30,7 +31,7 @@ class Watched(Emuo):
 
 def least_cost(slot: Slot, guide: Guide, serves: Ints, starts: int) -> float:
     """Over x = (steps in units of the longest, log powers)."""
-    params, busy, objective = slot.params, serves >= 0, Objective(slot, guide, serves)
+    params, busy, objective = slot.params, serves >= 0, Objective(slot, guide, serves, Interference(slot))
     scale_m, pairs, (low_m, high_m) = params.max_step_m, np.triu_indices(UAVS, 1), params.fence_m
 
     def cost(x: Floats) -> tuple[float, Floats]:

@@ -18,10 +18,10 @@ class Deadline:
         self.looks = 0
         self.cut_at = 0
 
-    def passed(self) -> bool:
-        """Whether it is time to answer with the best so far."""
+    def passed(self, needed_s: float = 0.0) -> bool:
+        """Whether it is time to answer with the best so far, if putting that answer together takes `needed_s`."""
         self.looks += 1
-        if not self.cut_at and (self.looks == self._replayed_cut_at or time.perf_counter() > self._at_s):
+        if not self.cut_at and (self.looks == self._replayed_cut_at or time.perf_counter() + needed_s > self._at_s):
             self.cut_at = self.looks
         return bool(self.cut_at)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emuo_ros.model.geometry import clip_length, dot, length, unit
+from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.joint.objective import Choice, Guide, Objective
 from emuo_ros.planning.slot import Slot
 
@@ -12,9 +13,9 @@ _INSIDE = 1 - 1e-9
 _STRIDE = 0.5  # of the room that a UAV has, at first
 
 
-def descend(slot: Slot, guide: Guide, start: Choice) -> Choice:
+def descend(slot: Slot, guide: Guide, start: Choice, interference: Interference) -> Choice:
     """The best choice met on the way down from `start`. Every point on the way is safe."""
-    params, objective = slot.params, Objective(slot, guide, start.serves)
+    params, objective = slot.params, Objective(slot, guide, start.serves, interference)
     target_m = slot.subscriber_m[start.serves] - slot.position_m
     cone_m = np.where(start.serves >= 0, slot.cone_m[start.serves], np.inf)
     free = np.isnan(slot.homing_step_m[:, 0])

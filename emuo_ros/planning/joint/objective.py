@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ints
-from emuo_ros.model.geometry import dot, squared_distances
+from emuo_ros.model.geometry import dot
+from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.slot import Slot
 
 
@@ -42,38 +43,45 @@ class Slope:
 
 
 class Objective:
-    """For a fixed association, as a smooth function of steps and powers. All interference counts."""
+    """For a fixed association, as a smooth function of steps and powers."""
 
-    def __init__(self, slot: Slot, guide: Guide, serves: Ints) -> None:
+    def __init__(self, slot: Slot, guide: Guide, serves: Ints, interference: Interference) -> None:
         params = slot.params
         self._slot, self._guide = slot, guide
-        self._sender = np.flatnonzero(serves >= 0)
-        served, channel = serves[self._sender], slot.channel[self._sender]
-        self._own = np.arange(len(served)), self._sender
-        self._listener_m, self._weight = slot.subscriber_m[served], slot.rate_weight[served]
-        self._noise, self._audible = slot.noise[served, channel], slot.channel == channel[:, None]
+        self._sender = sender = np.flatnonzero(serves >= 0)
+        self._listener_m, self._weight = slot.subscriber_m[serves[sender], None], slot.rate_weight[serves[sender]]
+        self._noise, self._far_gain_per_w = slot.noise[serves[sender], slot.channel[sender]], interference.far_gain_per_w
+        # Whom each link hears (L, 1 + J): its own UAV, and then that one's neighbours.
+        self._heard = np.column_stack([sender, interference.neighbours[sender]])
+        self._audible = np.column_stack([np.ones(len(sender)), interference.audible[sender]])
         self._latency_price = params.lyapunov_v * params.latency_weight * params.chunk_bits / params.bandwidth_hz
 
     def slope(self, step_m: Floats, tx_power_w: Floats) -> Slope:
         """The cost and gradient at these steps (N, 2) and powers (N,)."""
-        slot, radio, waypoint_m = self._slot, self._slot.radio, self._slot.position_m + step_m
-        ground_m2 = squared_distances(self._listener_m, waypoint_m)  # (L, N)
-        received = tx_power_w * radio.gain_per_w(ground_m2) * self._audible
-        signal = received[self._own]
-        received[self._own] = 0
-        interference = self._noise + received.sum(axis=1)
+        slot, radio, count = self._slot, self._slot.radio, len(step_m)
+        away_m = (slot.position_m + step_m)[self._heard] - self._listener_m
+        ground_m2 = dot(away_m, away_m)
+        received = tx_power_w[self._heard] * radio.gain_per_w(ground_m2) * self._audible
+        signal = received[:, 0]
+        interference = self._noise + received[:, 1:].sum(axis=1) + (self._far_gain_per_w @ tx_power_w)[self._sender]
         rate = radio.rate(signal / interference)
 
+        def by_uav(values: Floats) -> Floats:
+            return np.bincount(self._heard.ravel(), values.ravel(), count)
+
         # How each link's value changes with the logarithm of each power that it receives.
-        gain = (self._weight + self._latency_price / rate**2) * radio.rate_per_neper * signal / (signal + interference)
-        change = received * (-gain / interference)[:, None]
+        gain = (self._weight + self._latency_price / np.maximum(rate, 1e-12) ** 2) * radio.rate_per_neper * signal / (signal + interference)
+        power_gain, harm = np.zeros((2, count))
+        power_gain[self._sender], harm[self._sender] = gain, gain / interference
+        change = received * -harm[self._sender, None]
+        change[:, 0] = 0
         spent = slot.power_price_per_w * tx_power_w
-        power_loss = spent - change.sum(axis=0)
-        change[self._own] = gain
-        change *= radio.log_gain_slope_per_m2(ground_m2)
+        power_loss = spent - by_uav(change) + tx_power_w * (harm @ self._far_gain_per_w)
+        change[:, 0] = gain
+        away_m *= (change * radio.log_gain_slope_per_m2(ground_m2))[..., None]
 
         off_m = step_m - self._guide.step_m
         pull_per_m = self._guide.pull_per_m2[:, None] * off_m
-        per_m = 2 * (pull_per_m + change.T @ self._listener_m - change.sum(axis=0)[:, None] * waypoint_m)
+        per_m = 2 * (pull_per_m - np.array([by_uav(away_m[..., 0]), by_uav(away_m[..., 1])]).T)
         cost = spent.sum() + (pull_per_m * off_m).sum() - slot.link_value(rate, self._weight).sum()
-        return Slope(float(cost), per_m, np.bincount(self._sender, gain, len(step_m)).astype(float), power_loss)
+        return Slope(float(cost), per_m, power_gain, power_loss)

@@ -1,105 +1,150 @@
 """The drift-plus-penalty of a route over many slots, where subscribers want a mean rate."""
 
+import math
+
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ids, Ints, carry_over, find
-from emuo_ros.model.geometry import length, squared_distances
+from emuo_ros.model.geometry import length, squared_distances, unit
 from emuo_ros.model.params import Params
-from emuo_ros.planning.lookahead.outlook import Outlook
 from emuo_ros.planning.needs.paced_queues import PacedQueues
 from emuo_ros.planning.needs.queues import utility_scale
 from emuo_ros.planning.slot import Slot
+from emuo_ros.planning.waves import smallest
 
+_SUBSCRIBERS = 24  # that one search looks at
+_STRIDE_CONES = 0.5
+_MOST_POINTS = 8
+_WALK_AHEAD_SLOTS = 3  # a walker's heading says little beyond this
 _INTERFERENCE_FACTOR = 2.0  # a UAV does about as much harm as it suffers
 _BEYOND = 0.05  # of a visit's utility, for a route that only heads there
 _BOUNTY = 1e-3  # times V and the cubed slots of arrears: little at first, then worth any journey
+_NOTICE_SLOTS = 40.0  # arrears are reckoned this far ahead: a bounty takes time to grow, and a UAV to arrive
 _VISIT = 0.1  # the service of a typical visit, as a part of the best rate over the whole horizon
+_SINGLE = np.float32  # halves the time, and is ample for metres and rates
 
 
-class RateOutlook(Outlook):
-    """At each point the UAV serves whoever is worth most, and that subscriber's weight falls.
+class RateOutlook:
+    """Values routes by their points at `times_slots` (T,), in the units of the slot's cost.
 
+    At each point the UAV serves whoever is worth most, and that subscriber's weight falls.
     The service that a chosen route promises is its claim, which lowers the weights that other UAVs see.
     Beyond that, a route earns part of one subscriber's bounty for the part of the way that it closes.
+
+    After `begin`, each wave of n UAVs calls `targets_m`, `values` and `commit`.
     """
 
-    routes_per_search = 32
-    subscribers_per_search = 24
-    searches_per_slot = 0.5
-    pull = 30.0
+    pull = 30.0  # times V: the price of a step that is a whole step off the route
 
     def __init__(self, params: Params) -> None:
-        super().__init__(params, stride_cones=0.5, most_points=8)
+        horizon_slots = max(params.lookahead_s / params.slot_s, 1)
+        self.stride_slots = min(max(_STRIDE_CONES * params.cone_m / params.max_step_m, 1), horizon_slots)
+        points = min(math.ceil(horizon_slots / self.stride_slots), _MOST_POINTS)
+        self.times_slots = self.stride_slots * np.arange(1, points + 1)
+        self.discount = 0.5 ** (np.arange(points) / points)
         self._uav_ids: Ids = ()
         self._subscriber_ids: Ids = ()
-        self._claims: Floats = np.zeros((0, 0))  # (N, M) rate times slots
+        self._claimant: Ints = np.zeros((0, _SUBSCRIBERS), int)  # (N, K) to whom each UAV has promised
+        self._claims: Floats = np.zeros((0, _SUBSCRIBERS))  # (N, K) rate times slots
         self._stakes: Floats = np.zeros(0)
 
     def begin(self, slot: Slot, tx_power_w: float) -> None:
         """A weight falls as depth / (depth / weight + service): the slope of the utility's logarithm."""
-        super().begin(slot, tx_power_w)
+        self._slot, self._tx_power_w = slot, tx_power_w
         params, queues = slot.params, slot.queues
         assert isinstance(queues, PacedQueues)
         if (slot.uav_ids, slot.subscriber_ids) != (self._uav_ids, self._subscriber_ids):
-            uav = find(slot.uav_ids, self._uav_ids)
-            by_subscriber = carry_over(self._claims, uav, 0.0).T
-            self._claims = carry_over(by_subscriber, find(slot.subscriber_ids, self._subscriber_ids), 0.0).T
+            uav, moved_to = find(slot.uav_ids, self._uav_ids), find(self._subscriber_ids, slot.subscriber_ids)
+            claimant = carry_over(moved_to[self._claimant], uav, -1)
+            self._claimant, self._claims = np.maximum(claimant, 0), carry_over(self._claims, uav, 0.0) * (claimant >= 0)
             self._stakes = carry_over(self._stakes, uav, 0.0)
             self._uav_ids, self._subscriber_ids = slot.uav_ids, slot.subscriber_ids
         self._claims[np.isfinite(slot.pad_m[:, 0])] = 0
-        self._claimed = self._claims.sum(axis=0)
+        self._subscriber_m = (slot.subscriber_m + _WALK_AHEAD_SLOTS * slot.subscriber_step_m).astype(_SINGLE)
         self._depth = utility_scale(params) * (queues.memory_slots + self.times_slots[-1])
         self._served = self._depth / slot.rate_weight
-        self._arrears_slots = queues.arrears_slots
+        self._arrears_slots = queues.rate_backlog / queues.demand + _NOTICE_SLOTS
         self._visit = _VISIT * slot.radio.max_rate * self.times_slots[-1]
 
-    def need(self, k: int) -> Floats:
-        """What a visit is worth after the others' claims."""
-        claimed = np.maximum(self._claimed - self._claims[k], 0)
-        params = self._slot.params
-        owed_slots = np.maximum(self._arrears_slots - claimed / self._slot.queues.demand, 0)
-        self._before = self._served + claimed
-        self._overdue = _BOUNTY * params.lyapunov_v * params.starvation_weight * owed_slots**3
-        self._bounty = _BEYOND * self._depth * np.log1p(self._visit / self._before) + self._overdue
-        return self._bounty
+    def targets_m(self, wave: Ints) -> Floats:
+        """Where to head (n, K, 2) for those whom each UAV should consider, the most wanted first.
 
-    def values(self, k: int, points_m: Floats, near: Ints, others: Ints, others_m: Floats) -> Floats:
-        """Utility and saved latency along the route, and its part of a bounty."""
-        slot, radio, subscriber_m = self._slot, self._slot.radio, self.subscriber_m[near]
-        rivals_m = others_m[slot.channel[others] == slot.channel[k]]
-        heard = radio.gain_per_w(squared_distances(rivals_m, subscriber_m)).sum(axis=0)
-        ground_m2 = squared_distances(points_m.transpose(1, 0, 2), subscriber_m)  # (T, C, K)
-        rate = radio.rate(radio.gain_per_w(ground_m2) / (1 / self._tx_power_w + _INTERFERENCE_FACTOR * heard[:, None]))
-        rate *= ground_m2 <= slot.cone_m[near] ** 2
-        service, latency_value = self.stride_slots * rate, self.stride_slots * slot.link_value(rate, np.zeros(1))
+        Whoever is behind a zone lies, at the length of the way round it, in the direction in which that way starts.
+        """
+        slot, rows, position_m = self._slot, np.arange(len(wave))[:, None], self._slot.position_m[wave]
+        claimed = np.bincount(self._claimant.ravel(), self._claims.ravel(), len(slot.subscriber_ids))
+        away_m = np.sqrt(squared_distances(position_m.astype(_SINGLE), self._subscriber_m)) + slot.params.cone_m
+        appeal = self._bounties(slice(None), claimed)[0].astype(_SINGLE) / away_m
+        # A UAV's own claims do not lower the weights that it sees.
+        row, column = np.nonzero(self._claims[wave])
+        whom = self._claimant[wave[row], column]
+        appeal[row, whom] = self._bounties(whom, claimed[whom] - self._claims[wave[row], column])[0] / away_m[row, whom]
+        self._wave, self._near = wave, smallest(-appeal, _SUBSCRIBERS)
+        own = (self._near[..., None] == self._claimant[wave, None]) @ self._claims[wave, :, None]
+        claimed = claimed[self._near] - own[..., 0]
+        self._bounty, self._overdue = self._bounties(self._near, claimed)
+        self._before = (self._served[self._near] + claimed).astype(_SINGLE)
 
-        depth, routes = self._depth[near], np.arange(len(points_m))
-        served, value = np.tile(self._before[near], (len(routes), 1)), np.zeros(len(routes))
+        self._targets_m = self._subscriber_m[self._near]
+        way_m = away_m[rows, self._near] - slot.params.cone_m
+        if not slot.params.airspace.is_plain:
+            start_m = position_m.repeat(way_m.shape[1], axis=0)
+            via_m, round_m = slot.navigator.way(start_m, self._targets_m.reshape(-1, 2).astype(float))
+            target_m = start_m + unit(via_m - start_m) * round_m[:, None]
+            self._targets_m, way_m = target_m.reshape(*way_m.shape, 2).astype(_SINGLE), round_m.reshape(way_m.shape)
+        self._way_m = way_m - slot.cone_m[self._near]
+        return self._targets_m
+
+    def values(self, points_m: Floats, others_m: Floats) -> Floats:
+        """The worth (n, C) of passing `points_m` (n, C, T, 2), while UAVs on the channel pass `others_m` (n, J, T, 2)."""
+        slot, radio, near = self._slot, self._slot.radio, self._near
+        subscriber_m, cone_m = self._subscriber_m[near], slot.cone_m[near][:, None].astype(_SINGLE)
+        points_m, others_m = (each.transpose(2, 0, 1, 3).astype(_SINGLE, order="C") for each in (points_m, others_m))
+        heard = radio.gain_per_w(squared_distances(others_m, subscriber_m)).sum(axis=2, keepdims=True)
+        ground_m2 = squared_distances(points_m, subscriber_m)  # (T, n, C, K)
+        rate = radio.rate(radio.gain_per_w(ground_m2) / (1 / self._tx_power_w + _INTERFERENCE_FACTOR * heard))
+        rate *= ground_m2 <= cone_m**2
+        service, latency_value = self.stride_slots * rate, self.stride_slots * slot.link_value(rate, np.zeros(1, _SINGLE))
+
+        depth, routes = self._depth[near][:, None].astype(_SINGLE), points_m.shape[1:3]
+        served, value = self._before[:, None].repeat(routes[1], axis=1), np.zeros(math.prod(routes))
+        first = np.arange(len(value)) * near.shape[1]
         for t, discount in enumerate(self.discount):
             worth = depth * np.log1p(service[t] / served) + latency_value[t]
-            best = routes, worth.argmax(axis=1)
-            value += discount * worth[best]
-            served[best] += service[t][best]
-        self._promised = served - self._before[near]
+            best = first + worth.argmax(axis=2).ravel()
+            value += discount * worth.ravel()[best]
+            served.ravel()[best] += service[t].ravel()[best]
+        self._promised = served - self._before[:, None]
 
-        self._way_m = length(subscriber_m - slot.position_m[k]) - slot.cone_m[near]
-        left_m = np.maximum(np.sqrt(np.minimum.accumulate(ground_m2)) - slot.cone_m[near], 0).mean(axis=0)
-        self._earned = self._bounty[near] * (self._way_m > 0) * (1 - left_m / np.maximum(self._way_m, 1e-9))
-        return np.asarray(value + self._earned.max(axis=1))
+        if not slot.params.airspace.is_plain:
+            ground_m2 = squared_distances(points_m, self._targets_m)
+        nearest_m2, left_m = ground_m2[0], np.zeros_like(ground_m2[0])
+        for at_m2 in ground_m2:
+            nearest_m2 = np.minimum(nearest_m2, at_m2)
+            left_m += np.maximum(np.sqrt(nearest_m2), cone_m)
+        closed = 1 - (left_m / len(ground_m2) - cone_m) / np.maximum(self._way_m, 1e-9)[:, None]
+        self._earned = (self._bounty * (self._way_m > 0))[:, None] * closed
+        return np.asarray(value.reshape(routes) + self._earned.max(axis=2))
 
-    def commit(self, k: int, near: Ints, route: int) -> None:
-        """Replace the UAV's claims, which include a visit to the subscriber whose bounty it is after."""
-        promised, sought = self._promised[route], self._earned[route].argmax()
+    def commit(self, route: Ints) -> None:
+        """Each UAV takes this route (n,). Its new claims include a visit to the subscriber whose bounty it is after."""
+        wave, rows, count = self._wave, np.arange(len(route)), self._near.shape[1]
+        promised, earned = self._promised[rows, route], self._earned[rows, route]
+        sought = rows, earned.argmax(axis=1)
         steps = self._way_m[sought] / self._slot.params.max_step_m
-        on_its_way = self._earned[route, sought] > 0 and steps > 1
-        if on_its_way:
-            promised[sought] = max(promised[sought], self._visit)
-        self._stakes[k] = self._overdue[near[sought]] / steps if on_its_way else 0
-        self._claimed -= self._claims[k]
-        self._claims[k] = 0
-        self._claims[k, near] = promised
-        self._claimed += self._claims[k]
+        on_its_way = (earned[sought] > 0) & (steps > 1)
+        promised[sought] = np.maximum(promised[sought], self._visit * on_its_way)
+        self._stakes[wave] = on_its_way * self._overdue[sought] / np.maximum(steps, 1)
+        self._claims[wave] = 0
+        self._claimant[wave, :count], self._claims[wave, :count] = self._near, promised
 
-    def stakes(self) -> Floats | float:
-        """A step's part of the bounty that each UAV is after."""
+    def stakes(self) -> Floats:
+        """What each UAV (N,) loses, beyond `pull`, by a step that gets it nowhere: a step's part of its bounty."""
         return self._stakes
+
+    def _bounties(self, who: Ints | slice, claimed: Floats) -> tuple[Floats, Floats]:
+        """What a visit is worth after the service that is `claimed`, and the part of that which is for arrears."""
+        params, claimed = self._slot.params, np.maximum(claimed, 0)
+        owed_slots = np.maximum(self._arrears_slots[who] - claimed / self._slot.queues.demand[who], 0)
+        overdue = _BOUNTY * params.lyapunov_v * params.starvation_weight * owed_slots * owed_slots * owed_slots
+        return _BEYOND * self._depth[who] * np.log1p(self._visit / (self._served[who] + claimed)) + overdue, overdue

@@ -40,25 +40,25 @@ class Variations:
         self._edits = np.array([_edit(kind, place) for kind in range(5) for place in range(GOALS)])
 
     def draw(self, goals_m: Floats, position_m: Floats, targets_m: Floats, rng: np.random.Generator) -> Floats:
-        """Routes (C, G, 2) made of `goals_m` (G, 2) and of points by `targets_m` (K, 2), the most wanted first."""
-        count = self._count
-        chance = rng.random((5, count))
-        target_m = targets_m[(chance[0] ** 2 * len(targets_m)).astype(int)]
+        """Routes (n, C, G, 2) made of `goals_m` (n, G, 2) and points by `targets_m` (n, K, 2), the most wanted first."""
+        shape = len(goals_m), self._count
+        uav, route = np.arange(shape[0])[:, None], np.arange(shape[1])
+        chance = rng.random((5, *shape))
+        target_m = targets_m[uav, (chance[0] ** 2 * targets_m.shape[1]).astype(int)]
         edits = self._edits[(chance[1] * len(self._edits)).astype(int)]
-        stock_m = np.empty((count, GOALS + 2, 2))
-        stock_m[:, :GOALS] = goals_m
-        stock_m[:, GOALS] = position_m
+        stock_m = np.empty((*shape, GOALS + 2, 2))
+        stock_m[:, :, :GOALS], stock_m[:, :, GOALS] = goals_m[:, None], position_m[:, None]
         # A subscriber is served from the cone's edge already, so the new goal falls short by a random part of it.
-        before_m = stock_m[np.arange(count), edits[:, GOALS]]
-        stock_m[:, GOALS + 1] = target_m + unit(before_m - target_m) * (self._cone_m * chance[2, :, None])
-        # Some are a point off the way there instead, which is how routes find their way round things.
-        aside_m = (before_m + target_m) / 2 + self._cone_m * rng.standard_normal((count, 2))
-        stock_m[:, GOALS + 1] = np.where(chance[4, :, None] < 0.2, aside_m, stock_m[:, GOALS + 1])
-        routes_m = stock_m[np.arange(count)[:, None], edits[:, :GOALS]]
-        nudged = (edits[:, :GOALS] == np.arange(GOALS)).all(axis=1) | (chance[3] < 0.3)
-        scale_m = (0.5 * self._cone_m * chance[2] * nudged)[:, None, None] * (rng.random((count, GOALS, 1)) < 0.5)
+        before_m = stock_m[uav, route, edits[..., GOALS]]
+        short_m = target_m + unit(before_m - target_m) * (self._cone_m * chance[2, ..., None])
+        # Some are a point off the way there instead, to pass other people or keep away from other UAVs.
+        aside_m = (before_m + target_m) / 2 + self._cone_m * rng.standard_normal((*shape, 2))
+        stock_m[:, :, GOALS + 1] = np.where(chance[4, ..., None] < 0.2, aside_m, short_m)
+        routes_m = stock_m[uav[..., None], route[:, None], edits[..., :GOALS]]
+        nudged = (edits[..., :GOALS] == np.arange(GOALS)).all(axis=2) | (chance[3] < 0.3)
+        scale_m = (0.5 * self._cone_m * chance[2] * nudged)[..., None, None] * (rng.random((*shape, GOALS, 1)) < 0.5)
         routes_m += scale_m * rng.standard_normal(routes_m.shape)
-        routes_m[0], routes_m[1] = goals_m, position_m
+        routes_m[:, 0], routes_m[:, 1] = goals_m, position_m[:, None]
         return routes_m
 
 

@@ -6,7 +6,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.planning.joint.alternation import alternate
 from emuo_ros.planning.joint.objective import Guide
 from emuo_ros.planning.lookahead.playback_outlook import PlaybackOutlook
-from emuo_ros.planning.lookahead.rate_outlook import RateOutlook
+from emuo_ros.planning.lookahead.rate_search import RateSearch
 from emuo_ros.planning.lookahead.search import RouteSearch
 from emuo_ros.planning.needs.paced_queues import PacedQueues
 from emuo_ros.planning.policy import Policy
@@ -24,7 +24,7 @@ class Emuo(Policy):
 
     def __init__(self, params: Params) -> None:
         super().__init__(params)
-        self._for_rates = RouteSearch(params, RateOutlook(params))
+        self._for_rates = RateSearch(params)
         self._for_players = RouteSearch(params, PlaybackOutlook(params))
         self._usual_power_w = float(np.sqrt(params.min_tx_power_w * params.max_tx_power_w))
 

@@ -3,6 +3,7 @@ import pytest
 
 from emuo_ros import Decision
 from emuo_ros.planning.joint.descent import descend
+from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.joint.matching import Matching
 from emuo_ros.planning.joint.objective import Guide, Objective
 
@@ -22,7 +23,7 @@ def test_the_gradient_matches_finite_differences(problems):
     for slot, guide in problems:
         choice = Matching(slot, guide, 0.02).first()
         objective, point = (
-            Objective(slot, guide, choice.serves),
+            Objective(slot, guide, choice.serves, Interference(slot)),
             np.column_stack([choice.step_m, np.log(choice.tx_power_w)]),
         )
 
@@ -44,7 +45,7 @@ def test_no_step_raises_the_cost_and_together_they_lower_it(problems):
         choices = [matching.first()]
         for _ in range(3):
             choices.append(matching.improved(choices[-1]))
-            choices.append(descend(slot, guide, choices[-1]))
+            choices.append(descend(slot, guide, choices[-1], matching.interference))
         gains.append(-np.diff([true_cost(slot, guide, choice) for choice in choices]))
     assert np.min(gains) >= -1e-8
     assert np.sum(gains, axis=1).min() > 1
