@@ -11,7 +11,7 @@ _MOST_IN_WAVE = 64  # larger ones leave the processor's cache, and look at the d
 
 
 def waves(position_m: Floats, apart_m: float) -> list[Ints]:
-    """Groups of indices into `position_m` (n, 2). A group's members are `apart_m` apart, or as far as crowding allows."""
+    """Groups of indices into `position_m` (n, 2), whose members are `apart_m` apart, or as far as crowding allows."""
     place_m = position_m.astype(np.float32)
     apart_m2 = np.minimum(squared_distances(place_m, place_m), apart_m**2)
     nearest_m2 = np.full((_MOST_WAVES, len(place_m)), apart_m**2, np.float32)

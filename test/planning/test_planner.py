@@ -60,7 +60,7 @@ def test_a_search_cut_short_is_safe_and_replays_exactly(monkeypatch, look):
     scenario = load_scenario("field")
     seen, passed = scenario.world().observation, deadline.Deadline.passed
 
-    def late(self):
+    def late(self, needed_s=0.0):
         self._at_s = 0 if self.looks + 1 >= look else np.inf
         return passed(self)
 

@@ -30,7 +30,7 @@ class Matching:
 
         # Taken from west to east, a few UAVs at a time need look only at a strip of the crowd.
         order = slot.position_m[:, 0].argsort(kind="stable")
-        self._strips = [order[at : at + _STRIP_UAVS] for at in range(0, len(order), _STRIP_UAVS)]
+        self._strips: list[Ints] = [order[at : at + _STRIP_UAVS] for at in range(0, len(order), _STRIP_UAVS)]
         self._near = _within_reach(slot, self._strips)  # (N, K)
         self._near_m, self._weight = slot.subscriber_m[self._near], slot.rate_weight[self._near]
         ground_m2 = squared_distances(self._places_m, self._near_m)  # (N, C, K)

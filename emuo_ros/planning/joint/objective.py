@@ -50,7 +50,10 @@ class Objective:
         self._slot, self._guide = slot, guide
         self._sender = sender = np.flatnonzero(serves >= 0)
         self._listener_m, self._weight = slot.subscriber_m[serves[sender], None], slot.rate_weight[serves[sender]]
-        self._noise, self._far_gain_per_w = slot.noise[serves[sender], slot.channel[sender]], interference.far_gain_per_w
+        self._noise, self._far_gain_per_w = (
+            slot.noise[serves[sender], slot.channel[sender]],
+            interference.far_gain_per_w,
+        )
         # Whom each link hears (L, 1 + J): its own UAV, and then that one's neighbours.
         self._heard = np.column_stack([sender, interference.neighbours[sender]])
         self._audible = np.column_stack([np.ones(len(sender)), interference.audible[sender]])
@@ -64,13 +67,14 @@ class Objective:
         received = tx_power_w[self._heard] * radio.gain_per_w(ground_m2) * self._audible
         signal = received[:, 0]
         interference = self._noise + received[:, 1:].sum(axis=1) + (self._far_gain_per_w @ tx_power_w)[self._sender]
-        rate = radio.rate(signal / interference)
+        sinr = signal / interference
+        rate = radio.rate(sinr)
 
         def by_uav(values: Floats) -> Floats:
-            return np.bincount(self._heard.ravel(), values.ravel(), count)
+            return np.asarray(np.bincount(self._heard.ravel(), values.ravel(), count), float)
 
         # How each link's value changes with the logarithm of each power that it receives.
-        gain = (self._weight + self._latency_price / np.maximum(rate, 1e-12) ** 2) * radio.rate_per_neper * signal / (signal + interference)
+        gain = (self._weight + self._latency_price / np.maximum(rate, 1e-12) ** 2) * radio.rate_slope(sinr)
         power_gain, harm = np.zeros((2, count))
         power_gain[self._sender], harm[self._sender] = gain, gain / interference
         change = received * -harm[self._sender, None]

@@ -40,7 +40,7 @@ class Variations:
         self._edits = np.array([_edit(kind, place) for kind in range(5) for place in range(GOALS)])
 
     def draw(self, goals_m: Floats, position_m: Floats, targets_m: Floats, rng: np.random.Generator) -> Floats:
-        """Routes (n, C, G, 2) made of `goals_m` (n, G, 2) and points by `targets_m` (n, K, 2), the most wanted first."""
+        """Routes (n, C, G, 2) made of `goals_m` (n, G, 2) and points by `targets_m` (n, K, 2), most wanted first."""
         shape = len(goals_m), self._count
         uav, route = np.arange(shape[0])[:, None], np.arange(shape[1])
         chance = rng.random((5, *shape))

@@ -69,7 +69,9 @@ class RouteSearch:
         near = _smallest(-claim, outlook.subscribers_per_search)
         others = _smallest(length(slot.position_m - position_m), _NEIGHBOURS + 1)
         others = others[others != k]
-        routes_m = self._variations.draw(self._goals_m[[k]], position_m[None], outlook.subscriber_m[near][None], slot.rng)[0]
+        routes_m = self._variations.draw(
+            self._goals_m[[k]], position_m[None], outlook.subscriber_m[near][None], slot.rng
+        )[0]
         routes_m = np.clip(routes_m, *params.fence_m)
         path_m = points_along(self._start_m[k], routes_m, self._distance_m, self._reversal_m)
         points_m = path_m[:, 1:]

@@ -13,6 +13,8 @@ _TRICKLE = 0.01
 _MOST_NEGLECT = 4.0
 _FAIRNESS = 4.0  # how much more sharply neglect counts in a total overload
 _PATIENCE_SLOTS = 200.0  # arrears that double a weight
+_NOTICE_SLOTS = 50.0  # a UAV takes time to arrive, so credit that lasts no longer counts as arrears already
+_ALARM = 0.5  # how much that adds to a weight by the time that the credit is gone
 
 
 class PacedQueues(VirtualQueues):
@@ -28,13 +30,18 @@ class PacedQueues(VirtualQueues):
         """[X]⁺ (M,), in slots of demand."""
         return np.maximum(self.rate_backlog, 0) / self.demand
 
+    @property
+    def coming_arrears_slots(self) -> Floats:
+        """The arrears (M,) after some more slots without service. Newcomers, who have no credit, get less notice."""
+        return np.maximum(self.rate_backlog / self.demand + np.minimum(_NOTICE_SLOTS, self.age_slots / 4), 0)
+
     def reweigh(self, params: Params) -> None:
         """The slope is proportional to V and α. By its own steps, Z would take thousands of slots to follow them."""
         self.utility_backlog = self.utility_backlog * (utility_scale(params) / utility_scale(self.params))
         super().reweigh(params)
 
     def rate_weight(self) -> Floats:
-        """Z, raised for as long as a subscriber is behind demand.
+        """Z, raised for as long as a subscriber is behind demand, or about to be.
 
         In an overload everyone's arrears grow alike, so they are scaled by how one fares against the others.
         """
@@ -42,7 +49,8 @@ class PacedQueues(VirtualQueues):
         mean_met = met.sum() / max(len(met), 1)
         neglect = np.minimum((mean_met + _TRICKLE) / (met + _TRICKLE), _MOST_NEGLECT)
         urgency = self.params.starvation_weight * self.arrears_slots / _PATIENCE_SLOTS
-        return self.utility_backlog * (1 + urgency * neglect ** (1 + _FAIRNESS * (1 - mean_met) ** 2))
+        alarm = self.params.starvation_weight * _ALARM * np.minimum(self.coming_arrears_slots / _NOTICE_SLOTS, 1) ** 3
+        return self.utility_backlog * (1 + alarm + urgency * neglect ** (1 + _FAIRNESS * (1 - mean_met) ** 2))
 
     def _first_backlogs(self, uavs: int) -> tuple[Floats, Floats]:
         fair_rate = _TYPICAL_RATE * self.max_rate * min(uavs / max(len(self.demand), 1), 1)

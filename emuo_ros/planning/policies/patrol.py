@@ -31,7 +31,7 @@ class Patrol(Rival):
         box_m = np.array([slot.subscriber_m.min(axis=0), slot.subscriber_m.max(axis=0)])
         if ids != self._ids or np.abs(box_m - self._box_m).max() > self.reach_m:
             self._ids, self._box_m = ids, box_m
-            loops_m = [self._loop_m(*share_m) for share_m in _shares_m(*box_m, len(ids))]
+            loops_m = [self._loop_m(*share_m) for share_m in _shares_m(box_m[0], box_m[1], len(ids))]
             away_m = np.array([length(position_m[:, None] - loop_m).min(axis=1) for loop_m in loops_m])
             self._loops_m = [loops_m[share] for share in linear_sum_assignment(away_m.T**2)[1]]
             for k, loop_m in enumerate(self._loops_m):
