@@ -69,9 +69,13 @@ class RunWriter:
         self._summary.add(row)
         return row
 
+    def figures(self) -> dict[str, Any]:
+        """The summary of the slots so far."""
+        return self._summary.figures()
+
     def finish(self) -> dict[str, Any]:
         """Store the summary of the slots so far, and return it."""
-        figures = self._summary.figures()
+        figures = self.figures()
         if self.folder:
             path = self.folder / "summary.json"
             if not self._write(path, "w", json.dumps(figures, indent=1) + "\n"):

@@ -57,14 +57,30 @@ class Planner:
         `spent_s` of the deadline, though at most half, have gone on gathering the observation.
         """
         started_s, recorded = time.perf_counter(), replaying or PlanStatus()
-        observation.check()
         budget_s = min(self.params.plan_deadline_s, self.params.slot_s / 2) if self._real_time else math.inf
         budget_s -= min(spent_s, budget_s / 2)
         deadline = Deadline(started_s + _SEARCH_PART * budget_s, recorded.cut_at)
-        slot = self._situation.next_slot(self.params, observation.in_id_order(), deadline)
+        give_up_s = started_s + _WAIT_PART * budget_s if self._real_time else None
+        slot = self._pose(observation, deadline)
+        return self._solve(slot, observation.time_s, started_s, give_up_s, recorded.fallback)
+
+    def _pose(self, observation: Observation, deadline: Deadline) -> Slot:
+        """The first half of `step`, for a learner who must see the slot before it acts."""
+        observation.check()
+        return self._situation.next_slot(self.params, observation.in_id_order(), deadline)
+
+    def _solve(
+        self,
+        slot: Slot,
+        time_s: float,
+        started_s: float,
+        give_up_s: float | None = None,
+        replayed: Fallback = Fallback.NONE,
+    ) -> Plan:
+        """The second half: the policy's decision, made safe and scheduled."""
+        deadline = slot.deadline
         try:
-            give_up_s = started_s + _WAIT_PART * budget_s if self._real_time else None
-            decision = self._checked(slot, self._amended(slot, self._proposal(slot, give_up_s, recorded.fallback)))
+            decision = self._checked(slot, self._amended(slot, self._proposal(slot, give_up_s, replayed)))
             fallback, reason = self._shortcoming(slot)
         except NoDecisionError as failure:
             decision, fallback, reason = self._braking(slot), failure.fallback, str(failure)
@@ -86,7 +102,7 @@ class Planner:
             cut_at=deadline.cut_at or (deadline.looks + 1) * (fallback == Fallback.OVERRUN),
             plan_s=time.perf_counter() - started_s,
         )
-        plan = Plan(slot.number, observation.time_s, decision.waypoint_m, land, links, status)
+        plan = Plan(slot.number, time_s, decision.waypoint_m, land, links, status)
         return slot.orders.completed(plan, self.params.min_tx_power_w)
 
     def _proposal(self, slot: Slot, give_up_s: float | None, replayed: Fallback) -> Decision:
