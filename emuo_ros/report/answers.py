@@ -5,7 +5,7 @@ import numpy as np
 from emuo_ros.analysis.summary import DEMAND_MET_RATIO
 from emuo_ros.report.blocks import Card, Tone
 from emuo_ros.report.history import History
-from emuo_ros.report.tables import limit_label
+from emuo_ros.report.tables import barred_label, has_zones, limit_label
 from emuo_ros.report.wording import count, duration, number, percent, quantity
 
 _SERVED = "Was everyone served?"
@@ -36,7 +36,7 @@ def _service(history: History) -> Card:
     met = int((ratios >= DEMAND_MET_RATIO).sum())
     never: Fact = ("Never served", f"{figures['never_served']:,}")
     if figures["stall_fraction"] is not None:
-        return _playback(history, ("Demand met", f"{met:,} of {len(everyone):,}"), never)
+        return _playback(history, never)
     tone: Tone = "good" if met == len(everyone) else "warning" if met >= _BAD_DEMAND_MET * len(everyone) else "bad"
     return _card(
         _SERVED,
@@ -49,22 +49,25 @@ def _service(history: History) -> Card:
     )
 
 
-def _playback(history: History, met: Fact, never: Fact) -> Card:
+def _playback(history: History, never: Fact) -> Card:
     figures = history.figures
     stalled = figures["stall_fraction"]
     tone: Tone = "bad" if stalled > _BAD_STALL_FRACTION else "warning"
+    answer = "No: " + (stalls := f"video stalled {percent(stalled)} of the time" if stalled else "no video stalled")
     if stalled <= _GOOD_STALL_FRACTION and not figures["never_served"]:
-        tone = "good"
-    stalls = f"video stalled {percent(stalled)} of the time" if stalled else "no video stalled"
+        tone, answer = "good", f"Yes: {stalls}"
+        if figures["worst_stall_fraction"] > _BAD_STALL_FRACTION:
+            tone, answer = "warning", f"Nearly: {stalls}, but far more for some"
     return _card(
         _SERVED,
-        f"{'Yes' if tone == 'good' else 'No'}: {stalls}",
+        answer,
         tone,
-        met,
-        never,
+        ("Without a picture, with start-up", percent(figures["no_picture_fraction"])),
+        ("Worst served person stalled", percent(figures["worst_stall_fraction"])),
+        ("Longest without a picture", duration(figures["longest_without_picture_s"])),
+        (never[0], never[1] if figures["never_served"] else None),
         ("Mean bitrate", quantity(figures["mean_bitrate_bps"], "bit/s")),
         ("Mean start-up delay", number(figures["startup_delay_s"], ".1f", "s")),
-        ("Bitrate switches", f"{figures['bitrate_switches']:,}"),
         ("Playback score", number(figures["playback_score"], ".2f")),
     )
 
@@ -72,8 +75,8 @@ def _playback(history: History, met: Fact, never: Fact) -> Card:
 def _limits(history: History) -> Card:
     figures, params = history.figures, history.params
     approach_m, charge = figures["closest_approach_m"], figures["min_battery_fraction"]
-    broken = [limit_label(name).lower() for name, times in history.broken.items() if times]
-    if charge is not None and charge <= 0:
+    broken = [limit_label(name).lower() for name, times in history.broken.items() if times and name != "flat"]
+    if history.broken["flat"] or (charge is not None and charge <= 0):
         broken.append("a battery ran out")
     tone: Tone = "good"
     answer = "Yes: every limit was kept"
@@ -89,7 +92,10 @@ def _limits(history: History) -> Card:
         (f"Top speed (limit {params.max_speed_mps:g} m/s)", number(_peak(history, "speed_mps"), ".1f", "m/s")),
         (f"Peak radio power (limit {params.max_total_power_w:g} W)", number(_peak(history, "radio_w"), ".3g", "W")),
         (f"Lowest battery (reserve {percent(params.battery_reserve_fraction)})", percent(charge)),
-        ("No-fly zones", ("entered" if history.broken["no_fly"] else "kept clear") if params.zones else None),
+        (
+            barred_label(params),
+            ("entered" if history.broken["no_fly"] else "kept clear") if has_zones(params) else None,
+        ),
         ("Slots with a fallback or no plan", f"{history.fallbacks.total():,}"),
     )
 

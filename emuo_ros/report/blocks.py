@@ -15,6 +15,16 @@ def plain(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
+def data_address(media_type: str, text: str) -> str:
+    """An address that holds a whole file, so that the page needs no other."""
+    return f"data:{media_type};base64," + base64.b64encode(text.encode(errors="replace")).decode()
+
+
+def svg_address(svg: str) -> str:
+    """As an image of its own, an SVG can neither run scripts nor clash with another's ids."""
+    return data_address("image/svg+xml", svg)
+
+
 @dataclass(frozen=True)
 class Card:
     """A question at the top of the page, its answer, and (label, value) facts behind it."""
@@ -34,6 +44,7 @@ class Chart:
     figure: Figure
     caption: str = ""
     wide: bool = False
+    tall: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,8 +59,8 @@ class Picture:
 
     @property
     def address(self) -> str:
-        """As an image of its own, an SVG can neither run scripts nor clash with another's ids."""
-        return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode(errors="replace")).decode()
+        """For an <img>."""
+        return svg_address(self.svg)
 
 
 @dataclass(frozen=True)
@@ -67,6 +78,21 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Download:
+    """A file that a link on the page saves."""
+
+    label: str
+    file_name: str
+    media_type: str
+    text: str
+
+    @property
+    def address(self) -> str:
+        """For an <a>."""
+        return data_address(self.media_type, self.text)
+
+
+@dataclass(frozen=True)
 class Map:
     """A figure whose traces `map.js` moves through `frames`. Each trace's `meta` says what it shows."""
 
@@ -74,6 +100,7 @@ class Map:
     figure: Figure
     frames: dict[str, Any]
     caption: str = ""
+    downloads: Sequence[Download] = ()
 
 
 Block = Chart | Picture | Table | Map

@@ -24,7 +24,8 @@ def power_charts(history: History, charts: TimeCharts) -> list[Chart]:
     if series.has("battery_fraction.mean"):
         swaps = _events("Swap begins", charts, series.merged("swaps", "max") > 0, np.zeros(len(charts.times)))
         reserve = charts.limit("Reserve", 100 * params.battery_reserve_fraction)
-        found.append(charts.chart("Batteries", "Charge (%)", [*_batteries(history, charts), reserve, *swaps]))
+        each = _each_uav(history, charts, "battery_fraction", 100)
+        found.append(charts.chart("Batteries", "Charge (%)", [*each, reserve, *swaps]))
     return found
 
 
@@ -48,17 +49,19 @@ def queue_charts(history: History, charts: TimeCharts) -> list[Chart]:
 
 
 def flight_charts(history: History, charts: TimeCharts) -> list[Chart]:
-    """Separation, if there were two UAVs to keep apart, and speed."""
+    """Separation, if there were two UAVs to keep apart, speed, and heights where the trace has them."""
     params = history.params
     speeds = [*charts.spread("speed_mps", palette.GREEN), charts.limit("Limit", params.max_speed_mps)]
-    speed = charts.chart("Speed", "Speed (m/s)", speeds)
+    motion = [charts.chart("Speed", "Speed (m/s)", speeds)]
+    if history.series.has("z.mean"):
+        motion.append(charts.chart("Heights", "Height above the base (m)", _each_uav(history, charts, "z")))
     if not history.series.has("approach_m"):
-        return [speed]
+        return motion
     apart = [
         charts.line("Closest two UAVs", "approach_m", palette.BLUE, "min"),
         charts.limit("Limit", params.min_separation_m),
     ]
-    return [charts.chart("Separation", "Distance (m)", apart, "The least along their paths in each slot."), speed]
+    return [charts.chart("Separation", "Distance (m)", apart, "The least along their paths in each slot."), *motion]
 
 
 def planning_charts(history: History, charts: TimeCharts) -> list[Chart]:
@@ -72,13 +75,13 @@ def planning_charts(history: History, charts: TimeCharts) -> list[Chart]:
     return [charts.chart("Planning time", "Wall time for a slot (ms)", [wall, deadline, *fallbacks], log=True)]
 
 
-def _batteries(history: History, charts: TimeCharts) -> list[Trace]:
+def _each_uav(history: History, charts: TimeCharts, column: str, scale: float = 1.0) -> list[Trace]:
     """A line for each UAV while there are colours to tell them apart and the map has every slot; else their spread."""
     snapshots = history.frames.snapshots
     ids = tuple(dict.fromkeys(name for snapshot in snapshots for name in snapshot.uavs.ids))
     if len(ids) > len(palette.SERIES) or history.frames.stride > 1:
-        return charts.spread("battery_fraction", palette.BLUE, 100)
-    charge = np.array([carry_over(s.uavs["battery_fraction"], find(ids, s.uavs.ids), np.nan) for s in snapshots])
+        return charts.spread(column, palette.BLUE, scale)
+    values = np.array([carry_over(s.uavs[column], find(ids, s.uavs.ids), np.nan) for s in snapshots])
     times = history.series["time_s"] / charts.unit_s
     return [
         {
@@ -86,10 +89,10 @@ def _batteries(history: History, charts: TimeCharts) -> list[Trace]:
             "mode": "lines",
             "name": plain(name),
             "x": times,
-            "y": 100 * own,
+            "y": scale * own,
             "line": {"color": colour, "width": 1.5},
         }
-        for name, own, colour in zip(ids, charge.T, palette.SERIES, strict=False)
+        for name, own, colour in zip(ids, values.T, palette.SERIES, strict=False)
     ]
 
 

@@ -12,9 +12,9 @@ MAX_FRAMES = 2000
 MAX_MARKERS = 450_000  # over all frames
 MAX_SUBSCRIBERS = 3000  # in one frame
 
-_UAV_COLUMNS = ("x", "y", "speed_mps", "tx_power_w", "channel", "mode", "battery_fraction")
+_UAV_COLUMNS = ("x", "y", "height_m", "speed_mps", "tx_power_w", "channel", "activity", "battery_fraction")
 _SUBSCRIBER_COLUMNS = (
-    *("x", "y", "service", "server", "share"),
+    *("x", "y", "service", "server", "share", "blocked"),
     *("rate_bps", "demand_bps", "demand_ratio", "buffer_s", "bitrate_bps"),
 )
 

@@ -6,15 +6,18 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from emuo_ros.analysis.limits import AIRSPACE_LIMITS, LIMITS
+from emuo_ros.analysis.limits import AIRSPACE_LIMITS, ENERGY_LIMITS, LIMITS
 from emuo_ros.analysis.summary import Summary
 from emuo_ros.analysis.trace import Row
 from emuo_ros.model.arrays import Floats, Ids
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.params import Params
+from emuo_ros.model.radio import Radio
+from emuo_ros.report.flown_paths import FlownPaths
 from emuo_ros.report.frames import Frames
 from emuo_ros.report.series import Series
-from emuo_ros.report.snapshot import Service, Snapshot, next_snapshot, start_snapshot
+from emuo_ros.report.snapshot import Activity, Service, Snapshot, mark_blocked, next_snapshot, start_snapshot
+from emuo_ros.report.tallies import ServiceByPlace, TimeByPerson, TimeByUav
 
 _BACKLOGS = ("rate_backlog", "utility_backlog", "power_backlog_mw")
 
@@ -26,9 +29,13 @@ class History:
         self.header = header
         self.summary = Summary(header)
         self.params = self.summary.params
-        self.latest = start_snapshot(header)
+        self.latest = start_snapshot(header, self.params)
+        self.radio = Radio(self.params, self.params.site)
         self.series = Series()
         self.frames = Frames(self.latest)
+        self.paths = FlownPaths(self.params, self.latest)
+        self.service_by_place, self.time_by_uav = ServiceByPlace(self.params), TimeByUav()
+        self.time_by_person = TimeByPerson(self.params)
         self.first_breach_slot: dict[str, int] = {}
         self.fallbacks: Counter[str] = Counter()
         self.first_fallback: dict[str, tuple[int, str]] = {}  # its slot and its reason
@@ -37,6 +44,13 @@ class History:
         for row in rows:
             self._add_checked(row)
         self.figures = self.summary.figures()
+        for snapshot in self.frames.snapshots if self.shows_blockage else ():
+            mark_blocked(snapshot, self.radio)
+
+    @property
+    def shows_blockage(self) -> bool:
+        """Whether buildings decided the radio, so that the frames say which links they blocked."""
+        return self.radio.has_map and bool(len(self.series))
 
     @property
     def duration_s(self) -> float:
@@ -46,7 +60,7 @@ class History:
     @property
     def broken(self) -> dict[str, int]:
         """How often each limit was broken."""
-        return self.summary.limits.broken(LIMITS + AIRSPACE_LIMITS)
+        return self.summary.limits.broken(LIMITS + AIRSPACE_LIMITS + ENERGY_LIMITS)
 
     def _add_checked(self, row: Row) -> None:
         try:
@@ -57,7 +71,8 @@ class History:
     def _add(self, row: Row) -> None:
         self.summary.add(row)
         self.latest = now = next_snapshot(self.latest, row, self.summary)
-        self.frames.add(now)
+        for gatherer in (self.frames, self.paths, self.service_by_place, self.time_by_person, self.time_by_uav):
+            gatherer.add(now)
         self._note_demands(now)
         for name, count in self.broken.items():
             if count:
@@ -98,9 +113,10 @@ def _fleet_values(now: Snapshot, params: Params) -> dict[str, float]:
         "flown_m": uavs["step_m"].sum(),
         "swaps": uavs["begins_swap"].sum(),
         **_spread("radio_w", uavs["tx_power_w"] + params.circuit_power_w),
+        **_spread("air_time", uavs["air_time"][uavs["activity"] == Activity.FLYING]),
         **{
             key: value
-            for name in ("speed_mps", "rotor_power_w", "battery_fraction", "links")
+            for name in ("z", "speed_mps", "rotor_power_w", "battery_fraction", "links")
             for key, value in _spread(name, uavs[name]).items()
         },
     }

@@ -8,6 +8,8 @@ PURPLE = "#cc79a7"
 SKY = "#56b4e9"
 INK = "#1c2733"
 GREY = "#7d8894"
+SLATE = "#4a5868"
+BROWN = "#8a5a1c"
 GRID = "#e6eaee"
 
 SERIES = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK, GREY)

@@ -13,7 +13,7 @@ from emuo_ros.report.series import MAX_POINTS
 from emuo_ros.report.service_styles import RATE_STYLES, service_styles
 from emuo_ros.report.snapshot import LOW_BUFFER_FRACTION, Service
 from emuo_ros.report.time_chart import TimeCharts, Trace
-from emuo_ros.report.wording import percent, quantity
+from emuo_ros.report.wording import duration, percent, quantity
 
 _MEGA = 1e-6
 
@@ -27,11 +27,9 @@ def service_charts(history: History, charts: TimeCharts) -> list[Chart]:
         charts.line("Demand", "demand_bps", palette.ORANGE, scale=_MEGA)
         | {"line": {"color": palette.ORANGE, "dash": "dash"}},
     ]
-    found = [
-        _each_subscriber(history),
-        charts.chart("How the crowd fared", "Subscribers", _states(history, charts), _states_caption(history)),
-        charts.chart("Rate against demand, whole crowd", "Rate (Mbit/s)", totals),
-    ]
+    found = [_each_subscriber(history), charts.chart("Rate against demand, whole crowd", "Rate (Mbit/s)", totals)]
+    if not history.series.has("buffer_s.mean"):
+        found.insert(1, _crowd(history, charts))
     if history.params.time_sharing:
         sharing = charts.spread("links", palette.GREEN)
         found.append(charts.chart("Time sharing", "Subscribers in a UAV's slot", sharing, "The map has each share."))
@@ -39,14 +37,37 @@ def service_charts(history: History, charts: TimeCharts) -> list[Chart]:
 
 
 def playback_charts(history: History, charts: TimeCharts) -> list[Chart]:
-    """Buffers and bitrates, for a run with players."""
+    """Stalls, buffers and bitrates, for a run with players."""
     if not history.series.has("buffer_s.mean"):
         return []
     bitrates = charts.spread("bitrate_bps", palette.GREEN, _MEGA)
     return [
+        _crowd(history, charts),
+        _each_viewer(history),
         charts.chart("Buffers", "Video in a buffer (s)", charts.spread("buffer_s", palette.BLUE)),
         charts.chart("Bitrates", "Bitrate (Mbit/s)", bitrates, "Of those who are playing."),
     ]
+
+
+def _crowd(history: History, charts: TimeCharts) -> Chart:
+    return charts.chart("How the crowd fared", "Subscribers", _states(history, charts), _states_caption(history))
+
+
+def _each_viewer(history: History) -> Chart:
+    ids, dark_s, present_s = history.time_by_person.totals()
+    ranks = np.unique(np.linspace(0, len(ids) - 1, MAX_POINTS).round().astype(int))
+    shown = np.argsort(-dark_s / present_s, kind="stable")[ranks]
+    hover = [f"<b>{plain(ids[i])}</b><br>{duration(dark_s[i])} of {duration(present_s[i])}" for i in shown]
+    points = {"type": "scatter", "mode": "markers", "x": ranks + 1, "y": 100 * dark_s[shown] / present_s[shown]}
+    points |= {"hovertext": hover, "hoverinfo": "text", "marker": {"color": palette.VERMILION, "size": 5}}
+    layout = {
+        "xaxis": {"title": {"text": "Subscribers, worst served first"}, **({"dtick": 1} if len(ids) < 10 else {})},
+        "yaxis": {"title": {"text": "Time without a picture (%)"}, "rangemode": "tozero"},
+    }
+    caption = "Start-up included." + f" Thinned to {len(ranks):,} subscribers, evenly by rank." * (
+        len(ranks) < len(ids)
+    )
+    return Chart("Without a picture, each subscriber", {"data": [points], "layout": layout}, caption)
 
 
 def _states(history: History, charts: TimeCharts) -> list[Trace]:

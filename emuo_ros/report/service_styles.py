@@ -1,10 +1,10 @@
-"""How each state of service looks, alike on the map and in the charts. Shapes repeat what the colours say."""
+"""How the states of subscribers and UAVs look, alike on the map and in the charts. Shapes repeat what the colours say."""
 
 from typing import NamedTuple
 
 from emuo_ros.model.params import Params
 from emuo_ros.report import palette
-from emuo_ros.report.snapshot import Service
+from emuo_ros.report.snapshot import Activity, Service
 
 
 class Style(NamedTuple):
@@ -26,6 +26,15 @@ PLAYBACK_STYLES = {
     Service.BEHIND: RATE_STYLES[Service.BEHIND]._replace(label="Buffer low", colour=palette.SKY),
     Service.STALLED: Style("Stalled", palette.VERMILION, "x", "✖"),
     Service.WAITING: RATE_STYLES[Service.WAITING]._replace(label="Not started"),
+}
+ACTIVITY_STYLES = {
+    Activity.FLYING: Style("Flying", palette.INK, "triangle-up", "▲"),
+    Activity.CLIMBING: Style("Climbing", palette.SKY, "triangle-up", "▲"),
+    Activity.DESCENDING: Style("Descending", palette.PURPLE, "triangle-down", "▼"),
+    Activity.SWAPPING: Style("Swapping battery", palette.PURPLE, "square", "■"),
+    Activity.RESTING: Style("Resting on its pad", palette.GREY, "square", "■"),
+    Activity.UNCOMMANDABLE: Style("Not commandable", palette.VERMILION, "triangle-down", "▼"),
+    Activity.SILENT: Style("Silent", palette.GREY, "triangle-up-open", "△"),
 }
 
 

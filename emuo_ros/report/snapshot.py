@@ -7,9 +7,10 @@ import numpy as np
 
 from emuo_ros.analysis.summary import DEMAND_MET_RATIO, Summary
 from emuo_ros.analysis.trace import Row
-from emuo_ros.model.arrays import Floats, Ids, carry_over, find
-from emuo_ros.model.observation import UavMode
+from emuo_ros.model.arrays import Bools, Floats, Ids, carry_over, find
+from emuo_ros.model.observation import Phase, UavMode
 from emuo_ros.model.params import Params
+from emuo_ros.model.radio import Radio
 
 LOW_BUFFER_FRACTION = 0.2
 _SWAP_GAIN_FRACTION = 0.1
@@ -22,6 +23,18 @@ class Service(IntEnum):
     BEHIND = 1  # playing from a low buffer, or short of demand
     STALLED = 2
     WAITING = 3  # for the first frame, or the first bit
+
+
+class Activity(IntEnum):
+    """What a UAV is doing, by its mode and its phase."""
+
+    FLYING = 0
+    CLIMBING = 1
+    DESCENDING = 2
+    SWAPPING = 3
+    RESTING = 4
+    UNCOMMANDABLE = 5
+    SILENT = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +63,32 @@ class Snapshot:
     subscribers: Table
 
 
-def start_snapshot(header: Row) -> Snapshot:
+def start_snapshot(header: Row, params: Params) -> Snapshot:
     """Slot 0: the UAVs at their start, and nobody else."""
-    return Snapshot(0, _table(header["uavs"], x=np.nan, y=np.nan, mode=0, battery_fraction=np.nan), Table((), {}))
+    uavs = _table(header["uavs"], x=np.nan, y=np.nan, z=np.nan, mode=0, phase=0, battery_fraction=np.nan)
+    _add_activity(uavs, params)
+    return Snapshot(0, uavs, Table((), {}))
 
 
 def next_snapshot(before: Snapshot, row: Row, summary: Summary) -> Snapshot:
     """The snapshot of `row`, which follows `before` and which `summary` has just taken."""
     # A bag may lack slots. The first row of one that starts late follows the header directly.
     elapsed_s = summary.params.slot_s * (max(row["slot"] - before.slot, 1) if before.slot else 1)
-    return Snapshot(row["slot"], _uavs(before.uavs, row["uavs"], elapsed_s), _subscribers(row, summary))
+    uavs, people = _uavs(before.uavs, row["uavs"], elapsed_s, summary.params), _subscribers(row, summary)
+    linked = people["server"] >= 0
+    air_time = np.bincount(people["server"][linked].astype(int), people["share"][linked], len(uavs.ids))
+    uavs.columns["air_time"] = air_time.clip(0, 1)
+    return Snapshot(row["slot"], uavs, people)
+
+
+def mark_blocked(snapshot: Snapshot, radio: Radio) -> None:
+    """Add the subscribers' column `blocked`: 1 where a roof stands between them and their server."""
+    uavs, people = snapshot.uavs, snapshot.subscribers
+    people.columns["blocked"] = blocked = np.zeros(len(people.ids))
+    if people.ids and len(linked := np.flatnonzero(people["server"] >= 0)):
+        view = radio.view(np.column_stack([people["x"], people["y"]])[linked])
+        clear = view.is_clear(np.column_stack([uavs["x"], uavs["y"]]))
+        blocked[linked] = ~clear[people["server"][linked].astype(int), np.arange(len(linked))]
 
 
 def _table(source: Row, **defaults: float) -> Table:
@@ -71,20 +100,41 @@ def _table(source: Row, **defaults: float) -> Table:
     return Table(tuple(source["id"]), columns)
 
 
-def _uavs(before: Table, source: Row, elapsed_s: float) -> Table:
-    nan = np.nan
-    uavs = _table(source, x=nan, y=nan, tx_power_w=nan, channel=0, mode=0, battery_fraction=nan, rotor_power_w=nan)
+def _add_activity(uavs: Table, params: Params) -> None:
+    """And `height_m`, which a trace without heights implies."""
+    mode, phase = uavs["mode"], uavs["phase"]
+    cases = {
+        Activity.SILENT: mode == UavMode.SILENT,
+        Activity.CLIMBING: phase == Phase.CLIMBING,
+        Activity.DESCENDING: phase == Phase.DESCENDING,
+        Activity.UNCOMMANDABLE: mode == UavMode.UNCOMMANDABLE,
+        Activity.RESTING: (phase == Phase.READY) | ((phase == Phase.GROUNDED) & (not params.battery_j)),
+        Activity.SWAPPING: (mode == UavMode.SWAPPING) | (phase == Phase.GROUNDED),
+    }
+    activity = np.select(list(cases.values()), list(map(float, cases)), float(Activity.FLYING))
+    implied_m = np.where(_on_a_pad(activity), 0.0, params.altitude_m)
+    uavs.columns.update(activity=activity, height_m=np.where(np.isnan(uavs["z"]), implied_m, uavs["z"]))
+
+
+def _on_a_pad(activity: Floats) -> Bools:
+    return np.asarray((activity == Activity.SWAPPING) | (activity == Activity.RESTING))
+
+
+def _uavs(before: Table, source: Row, elapsed_s: float, params: Params) -> Table:
+    unknown = dict.fromkeys(("x", "y", "z", "tx_power_w", "battery_fraction", "rotor_power_w"), np.nan)
+    uavs = _table(source, channel=0, mode=0, phase=0, **unknown)
+    _add_activity(uavs, params)
     index = find(uavs.ids, before.ids)
-    was = {name: carry_over(before[name], index, uavs[name]) for name in ("x", "y", "mode", "battery_fraction")}
+    was = {name: carry_over(before[name], index, uavs[name]) for name in ("x", "y", "activity", "battery_fraction")}
     # A swap shorter than a slot shows only as a jump in the charge.
-    swapping = (uavs["mode"] == UavMode.SWAPPING) | (
+    swapping = (uavs["activity"] == Activity.SWAPPING) | (
         uavs["battery_fraction"] > was["battery_fraction"] + _SWAP_GAIN_FRACTION
     )
     step_m = np.hypot(uavs["x"] - was["x"], uavs["y"] - was["y"])
     uavs.columns.update(
         step_m=step_m,
         speed_mps=step_m / elapsed_s,
-        begins_swap=(swapping & (was["mode"] != UavMode.SWAPPING)).astype(float),
+        begins_swap=(swapping & ~_on_a_pad(was["activity"])).astype(float),
         links=np.array([len(served) for served in source["serves"]], float),
     )
     return uavs

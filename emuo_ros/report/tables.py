@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from emuo_ros.model.declaration import Declaration
-from emuo_ros.model.params import DECLARATIONS
+from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.report.blocks import Table
 from emuo_ros.report.history import History
 from emuo_ros.report.wording import count, duration
@@ -18,8 +18,9 @@ _LIMITS = {
     "power": ("Transmit power", "{p.min_tx_power_w:g} to {p.max_tx_power_w:g} W", "time"),
     "mean_power": ("Mean radio power", "{p.mean_total_power_w:g} W", "UAV"),
     "double_service": ("Double service", "one UAV to a subscriber", "time"),
-    "geofence": ("Geofence", "{p.cone_m:.0f} m beyond the area", "time"),
+    "geofence": ("Geofence", "{fence}", "time"),
     "no_fly": ("No-fly zones", "never entered", "step"),
+    "flat": ("Battery", "never flat in the air", "UAV"),
 }
 _FALLBACKS = {
     "deadline": "The search was cut short at the deadline",
@@ -38,11 +39,23 @@ def limit_label(name: str) -> str:
     return _LIMITS[name][0]
 
 
+def has_zones(params: Params) -> bool:
+    """Whether anything inside the fence is barred."""
+    return bool(params.airspace.keep_out)
+
+
+def barred_label(params: Params) -> str:
+    """What is barred inside the fence."""
+    kinds = {barrier.kind for barrier in params.airspace.keep_out}
+    return "No-fly zones" if "roof" not in kinds else "Zones and high roofs" if "zone" in kinds else "High roofs"
+
+
 def limits_table(history: History) -> Table:
     """Every limit that applies to this run, and whether it held."""
     params = history.params
-    unset = {"acceleration": not params.max_accel_mps2, "no_fly": not params.zones}
-    broken = {name: times for name, times in history.broken.items() if not unset.get(name)}
+    unset = {"acceleration": not params.max_accel_mps2, "no_fly": not has_zones(params), "flat": not params.battery_j}
+    fence = "the site's" if params.site.fence else f"{abs(params.fence_m[0]):.0f} m beyond the area"
+    broken = {name: times for name, times in history.broken.items() if times or not unset.get(name)}
     rows = []
     for name, times in broken.items():
         label, bound, breach = _LIMITS[name]
@@ -51,7 +64,7 @@ def limits_table(history: History) -> Table:
             if times
             else "kept"
         )
-        rows.append((label, bound.format(p=params), result))
+        rows.append((barred_label(params) if name == "no_fly" else label, bound.format(p=params, fence=fence), result))
     return Table(
         "Every limit",
         ("Limit", "Bound", "Result"),

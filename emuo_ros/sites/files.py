@@ -36,8 +36,10 @@ def _read_file(path: Path) -> Reading:
             read_kml(text, reading)
         elif first in ("{", "["):
             _read_json(_parse_json(text, path), reading)
+        elif first:
+            raise InputError(f"{path}: this is not {_FORMATS}: it begins with {text.lstrip()[:20]!r}.")
         else:
-            raise InputError(f"{path}: " + (f"this is not {_FORMATS}." if first else "the file is empty."))
+            raise InputError(f"{path}: the file is empty.")
     if not reading.features and not reading.format_name.startswith("ED-"):
         causes = "".join(f" {note}" for note in reading.notes[:1])
         raise InputError(f"{path}: the file has no fence, zone, crowd, building or pad.{causes}")

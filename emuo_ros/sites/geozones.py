@@ -31,9 +31,13 @@ def ed269_zones(document: Any) -> list[Any] | None:
     zones = document
     if isinstance(document, dict):
         zones = document.get("UASZoneList", document.get("features", [document]))
-    if isinstance(zones, list) and any(isinstance(zone, dict) and "restriction" in zone for zone in zones):
+    if isinstance(zones, list) and any(map(_is_ed269, zones)):
         return zones
     return None
+
+
+def _is_ed269(zone: Any) -> bool:
+    return isinstance(zone, dict) and ("restriction" in zone or {"identifier", "geometry"} <= zone.keys())
 
 
 def read_ed269(zones: list[Any], reading: Reading) -> None:

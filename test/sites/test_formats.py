@@ -144,6 +144,12 @@ def test_a_zone_without_restriction_bars_nothing(studio):
     assert studio.site(studio.geojson(studio.fence()), studio.ed269(restriction="NO_RESTRICTION")).zones == ()
 
 
+def test_a_zone_that_does_not_say_is_barred(studio):
+    path = studio.ed269()
+    path.write_text(path.read_text().replace('"restriction"', '"other"'))
+    assert len(studio.site(path).zones) == 1
+
+
 def test_ed318_has_circles_and_layers(studio):
     scenario = studio.load(studio.geojson(studio.fence()), studio.ed318())
     site = scenario.params.site

@@ -2,7 +2,7 @@
 // A moment is { run, frame, left, trailFrames, paused }: `left` (0 to 1) of the way to `frame` is still to go.
 "use strict";
 
-const COMMANDABLE = 0;
+const FLYING = 0;
 const GAP = [null, null];
 const MAX_TRAIL_POINTS = 12000;
 const MAX_LISTED_LINKS = 6;
@@ -21,12 +21,15 @@ function listeners({ run: { uavs, subscribers }, frame }) {
   return served;
 }
 
-function describeUav({ uavs, subscribers, channels }, row, served) {
+function describeUav({ uavs, subscribers, channels }, row, served, state) {
+  const channel = channels > 1 ? ` on channel ${uavs.channel[row]}` : "";
   const largest = served.sort((a, b) => subscribers.share[b] - subscribers.share[a]).slice(0, MAX_LISTED_LINKS);
   return lines(
-    `<b>${uavs.label(row)}</b>, at ${digits(uavs.speed_mps[row])} m/s`,
+    `<b>${uavs.label(row)}</b>: ${state.toLowerCase()}`,
+    uavs.height_m[row] > 0 && `${digits(uavs.height_m[row])} m up, at ${digits(uavs.speed_mps[row])} m/s`,
     !Number.isNaN(uavs.battery_fraction[row]) && `Battery ${percent(uavs.battery_fraction[row])}`,
-    `Transmits ${digits(1000 * uavs.tx_power_w[row])} mW` + (channels > 1 ? ` on channel ${uavs.channel[row]}` : ""),
+    (served.length || uavs.activity[row] === FLYING) && `Transmits ${digits(1000 * uavs.tx_power_w[row])} mW${channel}`,
+    served.length > 1 && `Air time ${percent(served.reduce((sum, link) => sum + subscribers.share[link], 0))}`,
     ...largest.map((link) => `Serves ${subscribers.label(link)} for ${percent(subscribers.share[link])} of the slot`),
     served.length > largest.length && `and ${served.length - largest.length} more`,
     !served.length && "Serves nobody",
@@ -40,20 +43,21 @@ function describeSubscriber({ run: { uavs, subscribers: people }, frame }, row, 
     `So far ${percent(people.demand_ratio[row])} of a demand of ${megabits(people.demand_bps[row])}`,
     server === false ? "No link now" : `Now ${megabits(people.rate_bps[row])} from ${server}`,
     server !== false && people.share[row] < 1 && `for ${percent(people.share[row])} of its slot`,
+    people.blocked[row] && "A roof is in the way",
     !Number.isNaN(people.buffer_s[row]) && `${digits(people.buffer_s[row])} s buffered`,
     people.bitrate_bps[row] > 0 && `Plays at ${megabits(people.bitrate_bps[row])}`,
   );
 }
 
 const LAYERS = {
-  uavs(moment, { meta }) {
+  uavs(moment, { meta, name }) {
     const { run, frame, left } = moment;
-    const rows = run.uavs.rows(frame).filter((row) => run.uavs.mode[row] === meta.mode);
+    const rows = run.uavs.rows(frame).filter((row) => run.uavs.activity[row] === meta.activity);
     const served = listeners(moment);
     return {
       ...asTrace(rows.map((row) => run.uavs.place(row, left))),
       text: rows.map((row) => run.uavs.label(row)),
-      hovertext: rows.map((row) => describeUav(run, row, served[row - run.uavs.starts[frame]])),
+      hovertext: rows.map((row) => describeUav(run, row, served[row - run.uavs.starts[frame]], name)),
     };
   },
 
@@ -67,15 +71,16 @@ const LAYERS = {
   },
 
   cones({ run: { uavs, cone_m: radius }, frame, left }, { meta }) {
-    const lit = (row) => uavs.mode[row] === COMMANDABLE && uavs.channel[row] % meta.every === meta.first;
+    const lit = (row) => uavs.activity[row] === FLYING && uavs.channel[row] % meta.every === meta.first;
     const ring = ([x, y]) => [...UNIT_CIRCLE.map(([east, north]) => [x + radius * east, y + radius * north]), GAP];
     return asTrace(uavs.rows(frame).filter(lit).flatMap((row) => ring(uavs.place(row, left))));
   },
 
   // Plotly makes an element of each stretch between gaps, so a UAV's links are one line, out and back.
-  links(moment, { meta }) {
+  links(moment, { meta: { least = 0, below = Infinity, blocked } }) {
     const { run: { uavs, subscribers }, frame, left } = moment;
-    const shown = (row) => subscribers.share[row] >= meta.least && subscribers.share[row] < meta.below;
+    const fits = (row) => blocked === undefined || subscribers.blocked[row] === blocked;
+    const shown = (row) => fits(row) && subscribers.share[row] >= least && subscribers.share[row] < below;
     const stars = listeners(moment).flatMap((served, k) => {
       const hub = uavs.place(uavs.starts[frame] + k, left);
       const spokes = served.filter(shown).flatMap((row) => [hub, subscribers.place(row, left)]);

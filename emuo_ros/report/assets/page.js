@@ -11,6 +11,9 @@ function draw(block, figure) {
   // On a touch screen a drag must scroll the page, until the reader picks a tool.
   const layout = { template: { layout: readJson(document, "#theme") }, ...figure.layout };
   if (touchScreen) layout.dragmode = false;
+  for (const image of layout.images ?? []) {
+    if (image.source === "map") image.source = document.querySelector("#map .plot").layout.images[0].source;
+  }
   return Plotly.newPlot(block.querySelector(".plot"), figure.data, layout, {
     responsive: true,
     displaylogo: false,
