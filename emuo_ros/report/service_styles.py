@@ -1,4 +1,4 @@
-"""How the states of subscribers and UAVs look, alike on the map and in the charts. Shapes repeat what the colours say."""
+"""How the states of subscribers and UAVs look, on the map and in charts. Shapes repeat what the colours say."""
 
 from typing import NamedTuple
 
