@@ -1,8 +1,9 @@
 """A scenario: parameters from all their sources, and the tracks and the site that go with them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import shapely
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.config import checked, read_config, read_preset
+from emuo_ros.model.environments import BUILDINGS
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.observation import Uavs
 from emuo_ros.model.params import DECLARATIONS, Params
@@ -20,6 +22,8 @@ from emuo_ros.simulation.vehicles import uavs_at_rest
 from emuo_ros.simulation.world import World
 from emuo_ros.sites import Drawing, check_typed_zones, choose_area, place, read_drawing
 from emuo_ros.tracks import Tracks, crowd_notes, implied_values, read_crowd
+
+_MOST_NAMED = 3
 
 Paths = Sequence[str | Path]
 
@@ -35,7 +39,13 @@ class Scenario:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the files were read, and of what stands in the fleet's way."""
-        return (*(crowd_notes(self.tracks, self.params) if self.tracks else ()), *self.site_notes)
+        crowd = crowd_notes(self.tracks, self.params) if self.tracks else ()
+        return (*crowd, *self.site_notes, *_building_notes(self.params), *self.problems)
+
+    @cached_property
+    def problems(self) -> tuple[str, ...]:
+        """Those of the notes that say what stands in the fleet's way."""
+        return ()
 
     def world(self, start: Uavs | None = None) -> World:
         """A new world. The UAVs begin at `start`, or where the policy prescribes, or at random."""
@@ -98,6 +108,20 @@ def draft_scenario(
             "Remove them with --set no_fly_zones=, or give the real ones with --site."
         )
     return draft
+
+
+def _building_notes(params: Params) -> Iterator[str]:
+    given = params.given_site
+    if params.environment == BUILDINGS and not given.buildings and given.frame:
+        what = "the buildings are made up" if params.site.buildings else "the radio assumes a typical town's blockage"
+        yield f"No buildings are given for this place, so {what}. Give the real ones with --site."
+    if roofs := [barrier.name for barrier in params.airspace.keep_out if barrier.kind == "roof"]:
+        more = f"; and {len(roofs) - _MOST_NAMED} more groups" * (len(roofs) > _MOST_NAMED)
+        yield (
+            f"UAVs keep clear of roofs within {params.roof_clearance_m:g} m of their altitude: "
+            f"{'; '.join(roofs[:_MOST_NAMED])}{more}. At altitude_m="
+            f"{math.floor(params.site.buildings.roof_m.max() + params.roof_clearance_m) + 1} they would pass over all."
+        )
 
 
 def _listed(paths: Paths) -> Paths:

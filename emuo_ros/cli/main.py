@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from emuo_ros import __version__
 from emuo_ros.model.errors import InputError, MissingPackageError
 
-COMMANDS = ("run", "sim", "px4", "study", "report", "replay", "params")
+COMMANDS = ("run", "site", "sim", "px4", "study", "report", "replay", "params")
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 

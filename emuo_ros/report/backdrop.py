@@ -12,8 +12,8 @@ from emuo_ros.report.blocks import svg_address
 MAX_BUILDINGS = 30_000
 _STEPS_PER_M = 10  # the picture's coordinates are whole numbers of these
 _HEIGHTS_M = (8, 14, 19, 24, 29, 40, 70)  # between the shades
-_ROOFS = ("#ece6da", "#e6dfd1", "#dfd6c6", "#d6ccba", "#ccc1ae", "#c0b4a0", "#b0a490", "#998d7b")
-_WALLS = "#b3a894"
+_ROOFS = ("#f1f2f4", "#ebedf1", "#e5e8ed", "#dde1e8", "#d4d9e2", "#c8cfda", "#b7c0ce", "#9ea9bb")
+_WALLS = "#b9c1cd"
 _SHADOW = np.array([0.2, 0.26])  # east and south, for each metre of height
 _SHADOW_STEPS = 3
 
@@ -41,7 +41,7 @@ def backdrop(buildings: Buildings, centre_m: Floats) -> list[dict[str, Any]]:
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" fill-rule="evenodd" preserveAspectRatio="none" '
         f'viewBox="0 0 {_STEPS_PER_M * width_m:.0f} {_STEPS_PER_M * depth_m:.0f}"><defs>{"".join(paths)}</defs>'
-        f'<g fill="#3c4658" opacity="0.2">{"".join(shadows)}</g>'
+        f'<g fill="#33415c" opacity="0.24">{"".join(shadows)}</g>'
         f'<g stroke="{_WALLS}" stroke-width="4" stroke-linejoin="round">{"".join(roofs)}</g></svg>'
     )
     place = {"xref": "x", "yref": "y", "x": west_m, "y": north_m, "sizex": width_m, "sizey": depth_m}

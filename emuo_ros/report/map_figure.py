@@ -30,7 +30,7 @@ def map_block(history: History) -> Map:
 def _cones(history: History) -> list[Trace]:
     params, layers = history.params, []
     colours = _CHANNEL_COLOURS[: params.channels]
-    word, opacity = ("Cone", 0.13) if history.radio.reach_m >= params.cone_m else ("Beam", 0.1)
+    word, opacity = ("Cone", 0.13) if history.radio.reach_m >= params.cone_m else ("Beam", 0.08)
     for first, colour in enumerate(colours):
         more = f", {first + len(colours)}, …" if first + len(colours) < params.channels else ""
         name = f"{word}, channel {first}{more}" if params.channels > 1 else word

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from emuo_ros import __version__
-from emuo_ros.model.errors import require
+from emuo_ros.model.errors import InputError, require
 from emuo_ros.report import palette
 from emuo_ros.report.blocks import Card, Section
 
@@ -38,6 +38,26 @@ def require_libraries() -> None:
     """Say which is missing of the packages that a page with charts needs."""
     for module in ("jinja2", "plotly"):
         require(module, "The report")
+
+
+def page_path(out: str | Path, name: str) -> Path:
+    """`out` if it is an .html file, and else the file `name` in that folder. Its folder is made."""
+    target = Path(os.path.expanduser(out))  # noqa: PTH111 (pathlib's raises on a name like ~draft)
+    if target.is_dir() or target.suffix.lower() not in (".html", ".htm"):
+        target /= name
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"out: cannot use {target.parent} as a folder: {error.strerror}") from None
+    return target
+
+
+def is_report(path: Path) -> bool:
+    """Whether `write_page` wrote this file."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return b"emuo report</title>" in file.read(100_000)
 
 
 def write_page(

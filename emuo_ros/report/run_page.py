@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from emuo_ros.analysis.trace import Row
+from emuo_ros.messages.places import origin_text
 from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.report.answers import answers
 from emuo_ros.report.blocks import Section
@@ -13,7 +14,7 @@ from emuo_ros.report.history import History
 from emuo_ros.report.map_figure import map_block
 from emuo_ros.report.page import require_libraries, write_page
 from emuo_ros.report.service_charts import playback_charts, service_charts
-from emuo_ros.report.site_tables import barrier_tables, origin_text
+from emuo_ros.report.site_tables import barrier_tables
 from emuo_ros.report.tables import fallback_tables, limits_table, parameter_tables
 from emuo_ros.report.time_chart import TimeCharts
 from emuo_ros.report.wording import count, duration
@@ -42,8 +43,9 @@ def _subtitle(history: History) -> str:
         count(max(len(snapshot.uavs.ids) for snapshot in history.frames.snapshots), "UAV"),
         count(len(history.demand_bps), "subscriber"),
         f"{count(len(history.series), 'slot')} of {params.slot_s:g} s",
-        f"an area {params.area_m:,.0f} m square" + (f" from {origin_text(frame)}" if frame else ""),
+        f"an area {params.area_m:,.0f} m square",
         f"seed {header.get('seed', params.seed)}",
+        *([f"origin at {origin_text(frame)}"] if frame else []),
     )
     return " · ".join(parts)
 

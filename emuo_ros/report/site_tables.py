@@ -1,6 +1,5 @@
 """A site's zones and high roofs, in words."""
 
-from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.site import NoFlyZone
 from emuo_ros.model.values import ParamValues
 from emuo_ros.report.blocks import Table
@@ -8,24 +7,19 @@ from emuo_ros.report.blocks import Table
 MOST_ROWS = 200
 
 
-def origin_text(frame: MapFrame) -> str:
-    """45.765960° N, 4.831722° E."""
-    latitude, longitude = frame.latitude_deg, frame.longitude_deg
-    return f"{abs(latitude):.6f}° {'NS'[int(latitude < 0)]}, {abs(longitude):.6f}° {'EW'[int(longitude < 0)]}"
-
-
-def barrier_rows(params: ParamValues) -> list[tuple[str, str, str]]:
-    """The name of each zone and high roof, its heights above the base, and what it means for the flight."""
+def barrier_rows(params: ParamValues) -> list[tuple[str, str, str, str]]:
+    """For each zone and high roof: its kind, its name, its heights above the base, and its effect on the flight."""
     keep_out = params.airspace.keep_out
     barring, drawn = {id(barrier.shape) for barrier in keep_out}, {id(zone.shape): zone for zone in params.site.zones}
     roofs = f"within {params.roof_clearance_m:g} m of the altitude"
     rows = [
-        (b.name, roofs if b.kind == "roof" else _heights(drawn.get(id(b.shape))), "kept clear of") for b in keep_out
+        (b.kind, b.name, roofs if b.kind == "roof" else _heights(drawn.get(id(b.shape))), "kept clear of")
+        for b in keep_out
     ]
     for zone in params.site.zones:
         if id(zone.shape) not in barring:
             reaches = zone.reaches(-float("inf"), params.altitude_m)
-            rows.append((zone.name, _heights(zone), "outside the fence" if reaches else "above the flight"))
+            rows.append(("zone", zone.name, _heights(zone), "outside the fence" if reaches else "above the flight"))
     return rows
 
 
@@ -34,7 +28,7 @@ def barrier_tables(params: ParamValues, *, folded: bool = True) -> list[Table]:
     if params.site.is_bare or not (rows := barrier_rows(params)):
         return []
     caption = f"The first {MOST_ROWS} of {len(rows):,}." * (len(rows) > MOST_ROWS)
-    columns = ("Name", "Heights above the base", "For this flight")
+    columns = ("Kind", "Name", "Heights above the base", "For this flight")
     return [Table("Zones and high roofs", columns, rows[:MOST_ROWS], caption, folded=folded)]
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emuo_ros.analysis.trace import read_trace
 from emuo_ros.model.errors import InputError
+from emuo_ros.report.page import page_path
 from emuo_ros.report.run_page import write_run_page
 
 _TRACE_NAME = "trace.jsonl"
@@ -48,9 +49,7 @@ def _name(source: Path) -> str:
 
 def _target(source: Path, out: str | Path | None) -> Path:
     if out:
-        target = Path(os.path.expanduser(out))  # noqa: PTH111
-        if target.is_dir() or target.suffix.lower() not in (".html", ".htm"):
-            target /= _REPORT_NAME
+        target = page_path(out, _REPORT_NAME)
     elif source.name == _TRACE_NAME:
         target = source.with_name(_REPORT_NAME)
     elif (source / "bag").is_dir():  # a run that has lost its trace
@@ -61,10 +60,6 @@ def _target(source: Path, out: str | Path | None) -> Path:
         target = source.with_suffix(".html")
     if target.exists() and target.samefile(source):
         raise InputError(f"the report would replace {source}; choose another place with --out")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"out: cannot use {target.parent} as a folder: {error.strerror}") from None
     return target
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from emuo_ros.model.arrays import Floats
+from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.frame import MapFrame
 from emuo_ros.sites.drawing import Drawing
@@ -15,6 +15,7 @@ from emuo_ros.sites.features import Role, noun
 WIDEST_M = 3000.0  # a wider fence or town is not one fleet's to cover
 _FENCE_TO_CROWD = 3.0  # a fence that is more times wider than the crowd is only its limit
 _MAX_AREA_M = 100_000.0
+_WIDEST_OVERVIEW_M = 1e6
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Area:
     side_m: float
     round: str
     notes: tuple[str, ...] = ()
+
+
+class OnlyZonesError(InputError):
+    """The files have zones far and wide, and no place to fly. The square `overview` holds them."""
+
+    overview: Area
 
 
 def choose_area(
@@ -56,10 +63,13 @@ def choose_area(
         return squares.centred(pads[:1], "the base", usual_m)
     zones = drawing.corners_deg(Role.NO_FLY)
     if (width_m := squares.width_m(zones)) > WIDEST_M:
-        raise InputError(
+        error = OnlyZonesError(
             f"{_files(drawing)}: there are only zones, over {width_m / 1000:,.0f} km, and nothing says where "
             "to fly. Add a file with a fence, a crowd or a pad, or tracks in latitude and longitude."
         )
+        side_m = min(width_m, _WIDEST_OVERVIEW_M)
+        error.overview = Area(_frame_round(squares.anchor, zones[squares.is_near(zones)], side_m), side_m, "the zones")
+        raise error
     note = "The site has only zones, so the area lies round them. Add a fence, a crowd or a pad to place it."
     return squares.centred(zones, "the zones", max(usual_m, math.ceil(2 * width_m)), note)
 
@@ -73,9 +83,13 @@ class _Squares:
     chosen_m: float | None
 
     def width_m(self, degrees: Floats) -> float:
-        # The straight distance shows what the plane would fold onto itself.
-        far_m = self.anchor.distance_m(degrees[:, 1], degrees[:, 0]).max()
-        return float(far_m if far_m > 1e6 else np.ptp(_on(self.anchor, degrees), axis=0).max())
+        if self.is_near(degrees).all():
+            return float(np.ptp(_on(self.anchor, degrees), axis=0).max())
+        return float(self.anchor.distance_m(degrees[:, 1], degrees[:, 0]).max())
+
+    def is_near(self, degrees: Floats) -> Bools:
+        """The plane folds what is far onto what is near."""
+        return self.anchor.distance_m(degrees[:, 1], degrees[:, 0]) < _WIDEST_OVERVIEW_M
 
     def centred(self, degrees: Floats, what: str, side_m: float = 0.0, *notes: str) -> Area:
         side_m = self._side_m(side_m or math.ceil(round(self.width_m(degrees), 1)))

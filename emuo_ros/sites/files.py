@@ -20,7 +20,7 @@ _FORMATS = "GeoJSON, a QGroundControl plan, KML, KMZ, ED-269 or ED-318"
 
 def read_drawing(paths: Sequence[str | Path]) -> Drawing:
     """Read and merge site files. Whatever is wrong raises InputError with the file, the feature and the cause."""
-    return Drawing([_read_file(path) for path in dict.fromkeys(Path(path).expanduser() for path in paths)])
+    return Drawing([_read_file(path) for path in dict.fromkeys(map(Path, paths))])
 
 
 def _read_file(path: Path) -> Reading:

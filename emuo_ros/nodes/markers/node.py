@@ -12,7 +12,9 @@ from emuo_ros.model.declaration import Declaration
 from emuo_ros.nodes.base import EmuoNode, run_node
 from emuo_ros.nodes.conversion import header
 from emuo_ros.nodes.intake import Intake
-from emuo_ros.nodes.markers.shapes import Kind, Scene, Shape
+from emuo_ros.nodes.markers.drawing import Kind, Shape
+from emuo_ros.nodes.markers.place import building_shapes
+from emuo_ros.nodes.markers.shapes import Scene
 from emuo_ros.nodes.topics import lossless
 
 OPTIONS = {"max_rate_hz": Declaration(5.0, "Hz", "Most pictures in a second of wall time", 0.01, 100)}
@@ -50,6 +52,9 @@ class MarkersNode(EmuoNode):
         self._changed = True
         self._next_s = 0.0
         self._publisher = self.create_publisher(MarkerArray, "markers", lossless(1))
+        # Buildings are many and never move, so they go out once, on a topic of their own.
+        self._buildings = self.create_publisher(MarkerArray, "building_markers", lossless(1))
+        self._buildings_are_due = bool(self.params.site.buildings)
         self._intake = Intake(self)
         # Commands first: where no radio reports, a slot's links are those that were commanded for it.
         self._intake.listen("uav_commands", lambda message: self._scene.command(screened_plan(message)), reliable=True)
@@ -59,6 +64,9 @@ class MarkersNode(EmuoNode):
     def tick(self) -> None:
         """Draw, if there is news and someone to see it."""
         self._intake.drain()
+        if self._buildings_are_due and self._buildings.get_subscription_count():
+            self._buildings.publish(marker_array(building_shapes(self.params), 0))
+            self._buildings_are_due = False
         started_s, used_s = time.monotonic(), time.thread_time()
         if not self._changed or started_s < self._next_s or not self._publisher.get_subscription_count():
             return

@@ -2,25 +2,38 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 
 from emuo_ros.analysis.summary import DEMAND_MET_RATIO
 from emuo_ros.model.arrays import Floats, Ids, carry_over, find
 from emuo_ros.model.links import Links
-from emuo_ros.model.observation import Observation, UavMode
+from emuo_ros.model.observation import Observation, Phase, UavMode, Uavs
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import landing_pads, pad_pitch_m
 from emuo_ros.model.plan import Plan
+from emuo_ros.model.radio import Radio
+from emuo_ros.nodes.markers.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    WHITE,
+    YELLOW,
+    Kind,
+    Shape,
+    at,
+    circle,
+    outline,
+    pairs,
+)
+from emuo_ros.nodes.markers.place import airspace_shapes
 
-# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-SKY, YELLOW, VERMILION = (0.34, 0.71, 0.91), (0.94, 0.89, 0.26), (0.84, 0.37, 0.0)
-GREEN, PURPLE, ORANGE, BLUE = (0.0, 0.62, 0.45), (0.8, 0.47, 0.65), (0.9, 0.62, 0.0), (0.0, 0.45, 0.7)
-WHITE, GREY = (1.0, 1.0, 1.0), (0.55, 0.55, 0.55)
 CHANNEL_COLOURS = np.array([GREEN, PURPLE, ORANGE, BLUE, WHITE, YELLOW, SKY])
 SERVICE_COLOURS = np.array([VERMILION, YELLOW, SKY])  # under half of the demand, short of it, met
+_PHASE_WORDS = {Phase.CLIMBING: "climbing", Phase.DESCENDING: "descending", Phase.READY: "resting"}
 _TRAIL_SLOTS = 30
 _TRAIL_SEGMENTS = 1024
 _CONE_SEGMENTS = 1536
@@ -28,33 +41,15 @@ _KEPT_PLANS = 16  # commands may come some slots before the inputs
 _MOST_LABELS = 32  # more would cover each other
 
 
-class Kind(IntEnum):
-    """As in visualization_msgs/Marker."""
-
-    LINES = 5
-    CUBES = 6
-    SPHERES = 7
-    TEXT = 9
-
-
-@dataclass(frozen=True, eq=False)
-class Shape:
-    """One marker in the namespace `layer`. `points_m` is (n, 3); lines take them in pairs, and a text has one."""
-
-    layer: str
-    kind: Kind
-    points_m: Floats
-    colour: tuple[float, ...]
-    size_m: float
-    alpha: float = 1.0
-    text: str = ""
-
-
 class Scene:
     """Give it every observation with `observe` and every plan with `command`."""
 
     def __init__(self, params: Params) -> None:
         self.params = params
+        self._reach_m = Radio(params).reach_m
+        # The size of a person, large enough to see with the whole area in view.
+        self._unit_m = min(params.area_m / 80, self._reach_m / 8)
+        self._airspace = list(airspace_shapes(params, self._unit_m))
         self._now: Observation | None = None
         self._plans: deque[Plan] = deque(maxlen=_KEPT_PLANS)
         self._trail: deque[tuple[Ids, Floats]] = deque(maxlen=_TRAIL_SLOTS + 1)
@@ -71,7 +66,7 @@ class Scene:
         if (links := now.links or self._commanded(now.slot)) is not None:
             self._service[:, 0] += links.rates_bps(subscribers.ids) / subscribers.demand_bps
             self._service[:, 1] += 1
-        self._trail.append((now.uavs.ids, now.uavs.position_m))
+        self._trail.append((now.uavs.ids, self._uav_m(now)))
         self._now = now
 
     def command(self, plan: Plan) -> None:
@@ -81,35 +76,14 @@ class Scene:
     def shapes(self, caption: str) -> list[Shape]:
         """Everything to draw. Shapes without points are left out."""
         params, now = self.params, self._now
-        corner_m = np.array([[params.area_m / 2, params.fence_m[1], 0.0]])
-        shapes = [*self._ground(), Shape("caption", Kind.TEXT, corner_m, WHITE, 3 * self._unit_m, text=caption)]
+        corner_m = np.array([[params.area_m / 2, min(params.fence_m[1], 2 * params.area_m), 0.0]])
+        shapes = [*self._airspace, Shape("caption", Kind.TEXT, corner_m, WHITE, 3 * self._unit_m, text=caption)]
         if now is not None:
             shapes += [*self._uavs(now), *self._radio(now), *self._trails(now), *self._subscribers(now)]
         return [shape for shape in shapes if len(shape.points_m)]
 
-    @property
-    def _unit_m(self) -> float:
-        """The size of a person, large enough to see with the whole area in view."""
-        return min(self.params.area_m / 80, self.params.cone_m / 8)
-
     def _commanded(self, slot: int) -> Links | None:
         return next((plan.links for plan in reversed(self._plans) if plan.slot == slot), None)
-
-    def _ground(self) -> Iterator[Shape]:
-        params, line_m = self.params, self._unit_m / 4
-        square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
-        low_m, high_m = params.fence_m
-        yield Shape("area", Kind.LINES, _outline(square * params.area_m), WHITE, line_m, 0.6)
-        yield Shape("geofence", Kind.LINES, _outline(low_m + square * (high_m - low_m)), GREY, line_m, 0.6)
-        for zone in params.zones:
-            rim_m = zone.corners_m + zone.radius_m * _circle(32) if zone.radius_m else zone.corners_m
-            posts_m = rim_m[:: 4 if zone.radius_m else 1]
-            cage_m = [_outline(rim_m), _outline(rim_m, params.altitude_m)]
-            cage_m.append(_pairs(_at(posts_m, 0.0), _at(posts_m, params.altitude_m)))
-            yield Shape("no_fly_zones", Kind.LINES, np.concatenate(cage_m), VERMILION, line_m)
-        if params.battery_j:
-            pads_m = landing_pads(params)[:, None] + (square - 0.5) * pad_pitch_m(params) / 3
-            yield Shape("base", Kind.LINES, _outline(pads_m), WHITE, line_m)
 
     def _uavs(self, now: Observation) -> Iterator[Shape]:
         uavs, unit_m = now.uavs, self._unit_m
@@ -117,15 +91,15 @@ class Scene:
         yield Shape("uavs", Kind.CUBES, at_m[ours], WHITE, 1.5 * unit_m)
         yield Shape("uavs", Kind.CUBES, at_m[~ours], GREY, 1.5 * unit_m)
         unsure = uavs.uncertainty_m > 0
-        rims_m = uavs.position_m[unsure, None] + uavs.uncertainty_m[unsure, None, None] * _circle(16)
-        yield Shape("uavs", Kind.LINES, _outline(rims_m, self.params.altitude_m), VERMILION, unit_m / 4)
+        rims_m = uavs.position_m[unsure, None] + uavs.uncertainty_m[unsure, None, None] * circle(16)
+        yield Shape("uavs", Kind.LINES, outline(rims_m, self.params.altitude_m), VERMILION, unit_m / 4)
 
         charge = uavs.battery_fraction
         level = np.digitize(charge, [self.params.battery_reserve_fraction, 0.4])
         yield from self._gauges("batteries", at_m + np.array([1.5, 0, -0.75]) * unit_m, charge, level)
         for k in range(len(uavs)) if len(uavs) <= _MOST_LABELS else ():
             words = [uavs.ids[k], "" if np.isnan(charge[k]) else f"{charge[k]:.0%}"]
-            words.append("" if ours[k] else UavMode(uavs.mode[k]).name.lower())
+            words.append(_state(uavs, k))
             above_m = at_m[k : k + 1] + np.array([0, 0, 5 * unit_m])
             yield Shape("labels", Kind.TEXT, above_m, WHITE, 2 * unit_m, text=" ".join(filter(None, words)))
 
@@ -143,25 +117,25 @@ class Scene:
         for number in np.unique(channel).tolist():
             colour = tuple(CHANNEL_COLOURS[number].tolist())
             apex_m = uav_m[(channel == number) & (uavs.mode == UavMode.COMMANDABLE)]
-            rims_m = apex_m[:, None, :2] + self.params.cone_m * _circle(4 * quarter)
-            edges_m = _pairs(np.repeat(apex_m, 4, axis=0), _at(rims_m[:, ::quarter], 0.0))
-            yield Shape("cones", Kind.LINES, _outline(rims_m), colour, self._unit_m / 4)
+            rims_m = apex_m[:, None, :2] + self._reach_m * circle(4 * quarter)
+            edges_m = pairs(np.repeat(apex_m, 4, axis=0), at(rims_m[:, ::quarter], 0.0))
+            yield Shape("cones", Kind.LINES, outline(rims_m), colour, self._unit_m / 4)
             yield Shape("cones", Kind.LINES, edges_m, colour, self._unit_m / 8, 0.3)
             own = channel[sender] == number
-            beams_m = _pairs(uav_m[sender[own]], _at(now.subscribers.position_m[listener[own]], 0.0))
+            beams_m = pairs(uav_m[sender[own]], self._on_ground(now.subscribers.position_m[listener[own]]))
             yield Shape("links", Kind.LINES, beams_m, colour, self._unit_m / 5, 0.8)
 
     def _trails(self, now: Observation) -> Iterator[Shape]:
-        uavs, altitude_m = now.uavs, self.params.altitude_m
+        uavs = now.uavs
         recent = list(self._trail)[-1 - max(_TRAIL_SEGMENTS // max(len(uavs), 1), 1) :]
         path_m = np.array([carry_over(at_m, find(uavs.ids, ids), np.nan) for ids, at_m in recent])
         flown = np.isfinite(path_m[:-1] + path_m[1:]).all(axis=-1)
-        steps_m = _pairs(_at(path_m[:-1][flown], altitude_m), _at(path_m[1:][flown], altitude_m))
+        steps_m = pairs(path_m[:-1][flown], path_m[1:][flown])
         yield Shape("trails", Kind.LINES, steps_m, WHITE, self._unit_m / 5, 0.4)
 
     def _subscribers(self, now: Observation) -> Iterator[Shape]:
         subscribers, params = now.subscribers, self.params
-        at_m, (total, slots) = _at(subscribers.position_m, 0.0), self._service.T
+        at_m, (total, slots) = self._on_ground(subscribers.position_m), self._service.T
         level = np.digitize(total / np.maximum(slots, 1), [0.5, DEMAND_MET_RATIO])
         yield Shape("subscribers", Kind.SPHERES, at_m[slots == 0], GREY, self._unit_m)
         for number, colour in enumerate(SERVICE_COLOURS.tolist()):
@@ -176,28 +150,20 @@ class Scene:
         top_m = foot_m + np.clip(fraction, 0.1, 1)[:, None] * np.array([0, 0, 3 * self._unit_m])
         for number, colour in enumerate(SERVICE_COLOURS.tolist()):
             shown = (level == number) & np.isfinite(fraction)
-            yield Shape(layer, Kind.LINES, _pairs(foot_m[shown], top_m[shown]), tuple(colour), self._unit_m / 2)
+            yield Shape(layer, Kind.LINES, pairs(foot_m[shown], top_m[shown]), tuple(colour), self._unit_m / 2)
 
     def _uav_m(self, now: Observation) -> Floats:
-        height_m = np.where(now.uavs.mode == UavMode.SWAPPING, 0.0, self.params.altitude_m)
-        return np.column_stack([now.uavs.position_m, height_m])
+        uavs = now.uavs
+        implied_m = np.where(uavs.mode == UavMode.SWAPPING, 0.0, self.params.altitude_m)
+        return at(uavs.position_m, np.where(np.isnan(uavs.height_m), implied_m, uavs.height_m))
+
+    def _on_ground(self, points_m: Floats) -> Floats:
+        return at(points_m, self.params.site.ground_m(points_m))
 
 
-def _at(points_m: Floats, height_m: float) -> Floats:
-    """Points (..., 2) as (n, 3)."""
-    flat_m = points_m.reshape(-1, 2)
-    return np.column_stack([flat_m, np.full(len(flat_m), height_m)])
-
-
-def _pairs(start_m: Floats, end_m: Floats) -> Floats:
-    return np.stack([start_m, end_m], axis=1).reshape(-1, 3)
-
-
-def _outline(corners_m: Floats, height_m: float = 0.0) -> Floats:
-    """The edges of closed polygons (..., V, 2)."""
-    return _pairs(_at(corners_m, height_m), _at(np.roll(corners_m, -1, axis=-2), height_m))
-
-
-def _circle(corners: int) -> Floats:
-    angle_rad = np.linspace(0, 2 * np.pi, corners, endpoint=False)
-    return np.column_stack([np.cos(angle_rad), np.sin(angle_rad)])
+def _state(uavs: Uavs, row: int) -> str:
+    """A word for a UAV that is not simply at work."""
+    mode = UavMode(uavs.mode[row])
+    if mode != UavMode.SILENT and uavs.phase[row] in _PHASE_WORDS:
+        return _PHASE_WORDS[uavs.phase[row]]
+    return mode.name.lower() if mode != UavMode.COMMANDABLE else "recalled" * bool(uavs.recalled[row])
