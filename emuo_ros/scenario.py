@@ -113,7 +113,7 @@ def draft_scenario(
 def _building_notes(params: Params) -> Iterator[str]:
     given = params.given_site
     if params.environment == BUILDINGS and not given.buildings and given.frame:
-        what = "the buildings are made up" if params.site.buildings else "the radio assumes a typical town's blockage"
+        what = "the buildings are made up" if params.site.buildings else "nothing is in the radio's way"
         yield f"No buildings are given for this place, so {what}. Give the real ones with --site."
     if roofs := [barrier.name for barrier in params.airspace.keep_out if barrier.kind == "roof"]:
         more = f"; and {len(roofs) - _MOST_NAMED} more groups" * (len(roofs) > _MOST_NAMED)

@@ -50,6 +50,8 @@ def run(args: argparse.Namespace) -> int:
         from emuo_ros.report.site_page import write_site_page
 
         title = ", ".join(Path(reading.path).name for reading in drawing.readings)
+        for reading in drawing.readings:  # pages get passed on, and folders are nobody else's business
+            notes = [note.replace(reading.path, Path(reading.path).name) for note in notes]
         try:
             _print([("drawn in", str(write_site_page(args.out, title, params, people_m, facts, problems, notes)))])
         except MissingPackageError as error:

@@ -42,6 +42,7 @@ def site_layers(params: ParamValues, view_m: Floats) -> list[Trace]:
     zones, roofs = ([(b.name, b.outline()) for b in airspace.keep_out if b.kind == kind] for kind in ("zone", "roof"))
     if not site.zones:  # typed zones have only numbers for names
         zones = [("", shape) for _, shape in zones]
+    roofs = [(name if len(name) <= _LONGEST_NAME else "", shape) for name, shape in roofs]  # most have serial numbers
     zones += [(zone.name, zone.shape) for zone in others if zone.reaches(-np.inf, params.altitude_m)]
     above = [(zone.name, zone.shape) for zone in others if not zone.reaches(-np.inf, params.altitude_m)]
     for name, named, colour, glyph, style in (
@@ -53,7 +54,7 @@ def site_layers(params: ParamValues, view_m: Floats) -> list[Trace]:
             layers.append(layer("Airspace", name, colour, glyph, {}, **style, **_named(named, view, colour)))
     if params.battery_j or params.vertical_flight or len(site.pads_m):
         x_m, y_m = landing_pads(params).T
-        marker = {"symbol": "square-open", "size": 15, "color": palette.PURPLE, "line": {"width": 1.5}}
+        marker = {"symbol": "square-open", "size": 13, "color": palette.PURPLE, "line": {"width": 1.5}}
         layers.append(
             layer("Airspace", "Base pad", palette.PURPLE, "□", {}, mode="markers", marker=marker, x=x_m, y=y_m)
         )

@@ -13,6 +13,8 @@ from emuo_ros.sites.drawing import Drawing
 from emuo_ros.sites.features import Role, noun
 
 WIDEST_M = 3000.0  # a wider fence or town is not one fleet's to cover
+THE_BUILDINGS = "the buildings"
+STREET_M = 20.0  # round the outermost buildings
 _FENCE_TO_CROWD = 3.0  # a fence that is more times wider than the crowd is only its limit
 _MAX_AREA_M = 100_000.0
 _WIDEST_OVERVIEW_M = 1e6
@@ -49,10 +51,10 @@ def choose_area(
         if (width_m := squares.width_m(crowd)) > _MAX_AREA_M:
             raise InputError(f"{_files(drawing)}: the crowds span {width_m / 1000:,.0f} km, and the limit is 100 km.")
         return squares.with_fence(crowd, fence, "the crowd") or squares.centred(crowd, "the crowd")
-    for role, what in ((Role.FENCE, "the fence"), (Role.BUILDING, "the buildings")):
+    for role, what, margin_m in ((Role.FENCE, "the fence", 0.0), (Role.BUILDING, THE_BUILDINGS, STREET_M)):
         if len(drawn := drawing.corners_deg(role)):
             if (width_m := squares.width_m(drawn)) <= WIDEST_M:
-                return squares.centred(drawn, what)
+                return squares.centred(drawn, what, math.ceil(round(width_m + 2 * margin_m, 1)))
             middle, where = (pads[:1], "the base") if len(pads) else (_middle_deg(drawing, role), f"a part of {what}")
             note = (
                 f"At {width_m / 1000:,.1f} km across, {what} would be too wide an area, so it is "

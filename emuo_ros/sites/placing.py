@@ -11,7 +11,7 @@ import shapely
 from emuo_ros.model.arrays import Floats, Ints
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.site import Buildings, NoFlyZone, Site
-from emuo_ros.sites.area import Area
+from emuo_ros.sites.area import STREET_M, THE_BUILDINGS, Area
 from emuo_ros.sites.drawing import Drawing
 from emuo_ros.sites.features import Feature, Height, Role, and_more
 
@@ -43,6 +43,8 @@ def place(
     building_rows, footprints = on_map(Role.BUILDING, flown, _BUILDINGS_KEPT_M)
     _note_unused_files(drawing, np.concatenate([zone_rows, building_rows]), notes)
     buildings = _buildings([drawing.features[row] for row in building_rows], footprints, notes)
+    if area.round == THE_BUILDINGS and buildings:  # the square's corners may be a river, or simply not in the file
+        crowd = shapely.multipolygons(buildings.footprints).convex_hull.buffer(STREET_M, 2).simplify(1.0)
     homes = drawing.having(Role.HOME)
     homes_m, pads_m = (frame.to_map(*drawing.corners_deg(role).T[::-1]).round(3) for role in (Role.HOME, Role.PAD))
     zones = [drawing.features[row] for row in zone_rows]

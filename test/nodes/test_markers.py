@@ -2,13 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 
 from emuo_ros.model.links import Links
-from emuo_ros.model.observation import Observation, Subscribers, UavMode, Uavs
+from emuo_ros.model.observation import Observation, Phase, Subscribers, UavMode, Uavs
 from emuo_ros.model.plan import Plan
 from emuo_ros.model.resources import resource_folder
-from emuo_ros.nodes.markers.shapes import CHANNEL_COLOURS, GREY, SKY, VERMILION, YELLOW, Kind, Scene
+from emuo_ros.model.site import Buildings, NoFlyZone, Site
+from emuo_ros.nodes.markers.drawing import GREY, SKY, VERMILION, YELLOW, Kind
+from emuo_ros.nodes.markers.place import building_shapes
+from emuo_ros.nodes.markers.shapes import CHANNEL_COLOURS, Scene
 from emuo_ros.scenario import load_scenario
 
 UAVS = Uavs(
@@ -59,7 +63,26 @@ def test_the_picture_of_a_mission(scene):
     assert list(layer(scene, "batteries")) == [VERMILION]
     assert [shape.text for shape in shapes if shape.kind == Kind.TEXT] == ["slot 2", "a 10%", "b silent"]
     assert [len(shape.points_m) for shape in shapes if shape.layer == "base"] == [6 * 8]
-    assert sum(shape.layer == "no_fly_zones" for shape in shapes) == 2
+    assert sum(shape.layer == "no_fly_zones" for shape in shapes) == 1
+
+
+def test_a_site_is_drawn_to_scale_with_uavs_at_their_heights():
+    hall = shapely.box(100, 100, 140, 140).difference(shapely.box(120, 120, 140, 140))
+    buildings = Buildings(np.array([hall]), np.array([90.0]), np.array([5.0]), ("Hall",))
+    fence = shapely.Polygon([(0, 0), (900, 0), (900, 900), (500, 800), (0, 900)])
+    site = Site(None, fence, (NoFlyZone("Stage", shapely.box(10, 20, 30, 40)),), buildings)
+    scene = Scene(load_scenario("town").params.with_site(site))
+    uavs = Uavs(("a", "b"), [[0, 0], [9, 0]], mode=[1, 2], phase=[Phase.CLIMBING, Phase.READY], height_m=[35, 0])
+    scene.observe(Observation(0, 2.0, uavs, PEOPLE))
+    assert layer(scene, "uavs")[GREY].tolist() == [[0, 0, 35], [9, 0, 0]]
+    assert layer(scene, "subscribers")[GREY][:, 2] == pytest.approx(5)
+    assert [500, 800, 120] in next(iter(layer(scene, "geofence").values())).tolist()
+    assert [30, 40, 120] in layer(scene, "no_fly_zones")[VERMILION].tolist()
+    assert [s.text for s in scene.shapes("") if s.text] == ["Stage", "Hall at 95 m", "a climbing", "b resting"]
+    walls, roofs = (shape.points_m.reshape(-1, 3, 3) for shape in building_shapes(scene.params))
+    assert np.linalg.norm(np.cross(*np.diff(walls, axis=1).swapaxes(0, 1)), axis=1).sum() / 2 == 90 * hall.length
+    assert shapely.union_all(shapely.polygons(roofs[..., :2])).equals(hall)
+    assert (roofs[..., 2] == 95).all()
 
 
 def test_time_going_backwards_starts_a_new_picture(scene):
@@ -103,4 +126,4 @@ def test_the_message_keeps_to_what_rviz_accepts(scene):
 def test_rviz_listens_to_the_relative_topic_in_the_map_frame():
     manager = yaml.safe_load((resource_folder("config") / "emuo.rviz").read_text())["Visualization Manager"]
     topics = [display["Topic"]["Value"] for display in manager["Displays"] if "Topic" in display]
-    assert (manager["Global Options"]["Fixed Frame"], topics) == ("map", ["markers"])
+    assert (manager["Global Options"]["Fixed Frame"], topics) == ("map", ["markers", "building_markers"])

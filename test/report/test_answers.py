@@ -39,6 +39,20 @@ def test_with_players_stalls_decide_the_answer(traces, stalled_s, answer, tone):
     assert (card.answer, card.tone) == (answer, tone)
 
 
+def test_the_worst_served_person_is_not_lost_in_the_mean(traces):
+    rows = [traces.row(slot, subscribers=playing(2 * (slot > 17))) for slot in range(1, 21)]
+    for row in rows:
+        crowd = row["subscribers"]
+        crowd.update({name: [values[0]] * 8 + values for name, values in crowd.items()}, id=[*"abcdefgh", "s1", "s2"])
+    card = answers(traces.history(rows, playback_buffer_s=60))[0]
+    assert (card.answer, card.tone) == ("Nearly: video stalled 1.5 % of the time, but far more for some", "warning")
+    assert card.facts[:3] == [
+        ("Without a picture, with start-up", "1.5 %"),
+        ("Worst served person stalled", "15 %"),
+        ("Longest without a picture", "6 s"),
+    ]
+
+
 def test_a_broken_limit_is_named_with_its_first_slot(traces):
     history = traces.history(no_fly_zones="circle 125 100 10")
     assert answers(history)[1].answer == "No: no-fly zones"

@@ -1,5 +1,6 @@
 """The page itself, in headless Chromium."""
 
+import json
 import shutil
 
 import pytest
@@ -93,9 +94,9 @@ def hover_text(page, uid):
 def test_the_answers_come_first_and_every_chart_is_drawn_with_its_axes(page):
     assert page.locator("main h2").all_text_contents() == [
         *("Was everyone served?", "Were the limits kept?", "What did it cost?"),
-        *("Map", "Service", "Playback", "Power", "Queues", "Limits", "Planning", "Parameters"),
+        *("Map", "Playback", "Coverage", "Service", "Power", "Queues", "Limits", "Planning", "Parameters"),
     ]
-    assert page.locator(".plot").count() == page.locator(".xtitle").count() == page.locator(".ytitle").count() == 15
+    assert page.locator(".plot").count() == page.locator(".xtitle").count() == page.locator(".ytitle").count() == 19
     assert {"Stalled", "No-fly zone", "Base pad", "Cone, channel 2"} < set(
         page.locator(".legend[aria-label] button span").all_text_contents()
     )
@@ -159,4 +160,19 @@ def test_a_run_without_slots_shows_its_start(visit, traces, tmp_path):
     page = visit(write_report(traces.write(tmp_path / "trace.jsonl", rows=[])))
     assert layer(page, "flying")["x"] == [100, 400]
     assert page.is_disabled("#play")
+    assert page.faults == []
+
+
+def test_a_town_has_its_buildings_under_both_maps_and_saves_its_paths(visit, tmp_path):
+    (tmp_path / "ann.csv").write_text("time,lat,lon\n0,48.1,11.5\n60,48.1005,11.502\n")
+    settings = {"slots": 3, "uavs": 2, "area_m": 400, "vertical_flight": False}
+    loop.run(load_scenario("town", settings=settings, tracks=[tmp_path / "ann.csv"]), tmp_path / "run")
+    page = visit(write_report(tmp_path / "run"))
+    sources = page.locator(".imagelayer image").evaluate_all("all => all.map(image => image.href.baseVal)")
+    assert len(sources) == 2
+    assert sources[0] == sources[1]
+    with page.expect_download() as saved:
+        page.click("text=GeoJSON")
+    paths = json.loads(saved.value.path().read_text())["features"]
+    assert [path["properties"]["name"] for path in paths] == ["uav1", "uav2"]
     assert page.faults == []

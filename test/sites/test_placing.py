@@ -29,7 +29,7 @@ def near(expected, within=1.0):
         (8000, None, (3500, 3500, 4500, 4500)),
         (8000, "pad", (-300, -300, 700, 700)),
         (0, "pad", (-300, -300, 700, 700)),
-        (0, "building", (100, 100, 300, 300)),
+        (0, "building", (80, 80, 320, 320)),
         (0, "no_fly", (-300, -300, 700, 700)),
     ],
 )
@@ -37,6 +37,16 @@ def test_the_area(studio, fence_m, more, expected):
     features = [studio.fence(fence_m)] if fence_m else []
     features += [studio.feature(studio.box(100, 100, 300, 300), role=more)] if more else []
     assert area(studio, studio.load(studio.geojson(*features)).params) == near(expected, 3)
+
+
+def test_with_only_buildings_people_walk_among_them(studio):
+    site = studio.site(studio.geojson(studio.feature(studio.box(0, 0, 600, 100), height=9)))
+    assert studio.as_drawn(site, site.crowd) == near((-20, -20, 620, 120))
+
+
+def test_a_real_place_without_buildings_says_what_the_radio_does(studio):
+    assert "nothing is in the radio's way" in studio.load(studio.geojson(studio.fence()), preset="town").notes[0]
+    assert any("the buildings are made up" in note for note in studio.load(tracks=IN_DEGREES, preset="town").notes)
 
 
 def test_settings_win_and_loading_them_again_changes_nothing(studio):

@@ -148,8 +148,8 @@ def damaged(data, rng):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", ["geojson", "plan", "kml", "kmz", "ed269", "ed318"])
-def test_a_damaged_file_gives_a_sound_site_or_one_message(studio, kind, rounds=120):
-    path, rng = sample(studio, kind), random.Random(kind)
+def test_a_damaged_file_gives_a_sound_site_or_one_message(studio, kind):
+    path, rng, rounds = sample(studio, kind), random.Random(kind), 120
     whole, messages = path.read_bytes(), []
     for _ in range(rounds):
         path.write_bytes(damaged(whole, rng))
