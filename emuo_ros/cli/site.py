@@ -10,6 +10,7 @@ import numpy as np
 from emuo_ros.cli.options import add_scenario_arguments, settings_from
 from emuo_ros.cli.output import print_notes
 from emuo_ros.messages.places import origin_text
+from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError, MissingPackageError
 from emuo_ros.model.placement import landing_pads
 from emuo_ros.model.values import ParamValues
@@ -34,15 +35,16 @@ def run(args: argparse.Namespace) -> int:
     """The status is 1 if the files can be read but something stands in the fleet's way."""
     drawing = read_drawing([*args.files, *args.site])
     _print([("read", f"{reading.path}: {_contents(reading)}") for reading in drawing.readings])
+    people_m: Floats = np.empty((0, 2))
     try:
         draft = draft_scenario(args.preset, args.config, settings_from(args), args.tracks, drawing)
     except OnlyZonesError as error:
         params, notes = _overview(args, drawing, error)
-        facts, problems, people_m = [("origin", origin_text(error.overview.frame))], None, np.empty((0, 2))
+        facts, problems = [("origin", origin_text(error.overview.frame))], None
     else:
         params, notes, problems = _checked(draft)
         facts = _facts(params, draft)
-        people_m = draft.tracks.fix_position_m if draft.tracks else np.empty((0, 2))
+        people_m = draft.tracks.fix_position_m if draft.tracks else people_m
     _print([*facts, *_barriers(params, flown=problems is not None)])
     print_notes(notes)
     _print([("problem", text) for text in problems] if problems else [("problems", "none")] * (problems is not None))

@@ -7,7 +7,7 @@ from emuo_ros.report.blocks import Chart, plain
 from emuo_ros.report.history import History
 from emuo_ros.report.site_layers import map_layout, site_layers, view_round
 from emuo_ros.report.snapshot import Activity
-from emuo_ros.report.time_chart import TimeCharts
+from emuo_ros.report.time_chart import TimeCharts, Trace
 from emuo_ros.report.wording import duration, percent
 
 _MOST_BARS = 24
@@ -57,12 +57,12 @@ def _poor_places(history: History) -> list[Chart]:
         "hoverongaps": False,
     }
     view_m = view_round(params, np.array([[0, 0], [params.area_m] * 2]))
-    layout = map_layout(params, view_m) | {"showlegend": False}
+    layout = map_layout(params, view_m)
     for image in layout["images"]:
         image["source"] = "map"  # page.js takes it from there, so that the page holds it once
     caption = f"Cells of {places.cell_m:,.3g} m, from the fleet's first link on. "
     caption += f"In a blank one, nobody was {what}." if poor.any() else f"Nobody was {what}."
-    figure = {"data": [cells, *site_layers(params, view_m)], "layout": layout}
+    figure = {"data": [cells, *site_layers(params, view_m)], "layout": layout | {"showlegend": False}}
     return [Chart("Where service was poor", figure, caption, tall=True)]
 
 
@@ -108,7 +108,7 @@ def _air_time(history: History, charts: TimeCharts) -> list[Chart]:
     if history.shows_blockage:
         snapshots = history.frames.snapshots
         shares = [(s.subscribers["share"], s.subscribers["blocked"]) for s in snapshots]
-        line = {"type": "scatter", "mode": "lines", "line": {"color": palette.ORANGE, "width": 1.5}}
+        line: Trace = {"type": "scatter", "mode": "lines", "line": {"color": palette.ORANGE, "width": 1.5}}
         line["x"] = np.array([snapshot.slot for snapshot in snapshots]) * history.params.slot_s / charts.unit_s
         line["y"] = [100 * share @ blocked / share.sum() if share.any() else np.nan for share, blocked in shares]
         caption = "A link is blocked where a roof stands in the straight path."

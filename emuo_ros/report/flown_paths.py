@@ -44,7 +44,7 @@ class FlownPaths:
         """Both files, if the map has a place on Earth and anything flew."""
         if not (paths := list(self._in_degrees())):
             return []
-        sea_level_m = self._frame and self._frame.altitude_m
+        sea_level_m = self._frame.altitude_m if self._frame else None
         return [
             Download("GeoJSON", "flown-paths.geojson", "application/geo+json", _geojson(paths)),
             Download("KML", "flown-paths.kml", "application/vnd.google-earth.kml+xml", _kml(paths, sea_level_m)),

@@ -42,7 +42,7 @@ def _cones(history: History) -> list[Trace]:
 
 
 def _links(history: History) -> list[Trace]:
-    links = [("Link", {}, palette.GREEN, "━", 2.0)]
+    links: list[tuple[str, dict[str, float], str, str, float]] = [("Link", {}, palette.GREEN, "━", 2.0)]
     if history.shows_blockage:
         links = [
             ("Clear link", {"blocked": 0}, palette.GREEN, "━", 1.8),

@@ -81,8 +81,10 @@ def view_round(params: ParamValues, points_m: Floats) -> Floats:
     """The corners (2, 2) of a view that holds the area, these points, and the fence unless that is far larger."""
     fence_m = np.reshape(params.airspace.fence.bounds, (2, 2))
     is_near = np.ptp(fence_m, axis=0).max() <= max(3 * params.area_m, 1500)
-    area_m = np.empty((0, 2)) if is_near and params.site.fence else [[0, 0], [params.area_m] * 2]
-    points_m = np.vstack([points_m, area_m, fence_m[: 2 * is_near]])
+    if is_near:
+        points_m = np.vstack([points_m, fence_m])
+    if not (is_near and params.site.fence):
+        points_m = np.vstack([points_m, [[0, 0], [params.area_m] * 2]])
     low_m, high_m = np.nanmin(points_m, axis=0), np.nanmax(points_m, axis=0)
     margin_m = 0.015 * (high_m - low_m).max()
     return np.array([low_m - margin_m, high_m + margin_m])

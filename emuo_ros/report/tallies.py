@@ -32,7 +32,7 @@ class ServiceByPlace:
     """For square cells: the time that people spent there, and how much of it was poor.
 
     Poor is without a picture where there are players, and else short of the demand so far. The time before the
-    fleet's first link is left out, as it is the same everywhere.
+    fleet's first link, if it makes one, is left out, as it is the same everywhere.
     """
 
     def __init__(self, params: Params) -> None:
@@ -44,9 +44,9 @@ class ServiceByPlace:
     def add(self, now: Snapshot) -> None:
         """Take the next slot."""
         people, slot_s = now.subscribers, self._params.slot_s
-        self._has_begun |= bool((people["server"] >= 0).any())
-        if not self._has_begun:
-            return
+        if not self._has_begun and (people["server"] >= 0).any():
+            self._has_begun = True
+            self.present_s[:] = self.poor_s[:] = 0
         if self._params.playback_buffer_s:
             poor_s = np.nan_to_num(slot_s - people["played_s"]).clip(0)
         else:

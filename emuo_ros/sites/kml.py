@@ -189,10 +189,9 @@ def _named_role(placemark: _Placemark, described: Described, reading: Reading) -
             return Role.PAD
         if not radius and Role.NO_FLY not in (*named, filed):
             return None
+    role = named[0] if named and filed is not Role.BUILDING else filed
     if Role.NO_FLY in (*named, filed):
         role = Role.NO_FLY
-    else:
-        role = named[0] if named and filed is not Role.BUILDING else filed
     if role and set(named) - {role}:
         reading.remark(described.where, f"taken as a {noun(role)}, although its name gives another role.")
     return role
