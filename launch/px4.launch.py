@@ -1,4 +1,4 @@
-"""PX4 vehicles take off, serve the simulator's crowd and land."""
+"""PX4 vehicles take off, serve the simulator's crowd and return to their pads."""
 
 from launch import LaunchDescription
 

@@ -15,7 +15,8 @@ from emuo_ros.model.observation import Observation
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import PlanStatus
 
-RUN_FILES = ("trace.jsonl", "summary.json", "report.html", "bag")
+PX4_LOGS = "px4_logs"
+RUN_FILES = ("trace.jsonl", "summary.json", "report.html", "bag", PX4_LOGS)
 
 
 def prepare_folder(out: str | Path | None, *, overwrite: bool = False) -> Path:

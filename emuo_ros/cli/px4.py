@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Fly the scenario and print its results."""
-    scenario = load_scenario(args.preset, args.config, default_margin(args.config) | settings_from(args), args.tracks)
-    chosen = {name: value for name in BRIDGE_ARGUMENTS if (value := getattr(args, name)) is not None}
+    given = settings_from(args)
+    scenario = load_scenario(args.preset, args.config, default_margin(args.config) | given, args.tracks, args.site)
+    chosen = given | {name: value for name in BRIDGE_ARGUMENTS if (value := getattr(args, name)) is not None}
     return fly(px4_swarm(scenario, options_from(args), args.config, chosen), report=not args.no_report)

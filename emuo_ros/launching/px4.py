@@ -2,7 +2,7 @@
 
 import importlib.util
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,13 @@ from emuo_ros.px4.settings import SETTINGS, TRACKING_MARGIN_M, Settings, check_f
 from emuo_ros.scenario import Scenario
 
 PRESET = "field"
-# A launch ends with its bridge, so that one setting is not the user's.
+_BASE = {"base_east_m", "base_north_m"}
+_STOP_S = 20.0  # to leave the vehicles in Hold, stop PX4 and move its logs
+# A launch ends with its bridge and has one folder, so two settings are not the user's.
 BRIDGE_ARGUMENTS = {
     name: Argument("", f"{each.meaning}. Empty: from the config, or {str(each.default).lower() or 'none'}")
     for name, each in SETTINGS.items()
-    if name != "exit_when_landed"
+    if name not in ("exit_when_landed", "out")
 }
 PX4_ARGUMENTS = {
     **SIM_ARGUMENTS,
@@ -36,13 +38,19 @@ PX4_ARGUMENTS = {
 
 
 def px4_swarm(scenario: Scenario, options: RunOptions, config: str | None, chosen: Mapping[str, Any]) -> Swarm:
-    """The bridge, the planner and the simulator. Of the bridge's settings, `chosen` win over the `config` file's."""
-    settings = Settings.among(_bridge_section(config) | dict(chosen) | {"exit_when_landed": True})
+    """The bridge, the planner and the simulator. `chosen` settings and parameters win over the `config` file's."""
+    own = _bridge_section(config) | dict(chosen) | {"exit_when_landed": True}
+    # The one name that is both a setting and a parameter.
+    settings = Settings.among({"climb_speed_mps": scenario.params.climb_speed_mps} | own)
+    scenario = replace(scenario, params=scenario.params.replace(climb_speed_mps=settings.climb_speed_mps))
+    if settings.home == "auto" and _BASE & {*chosen, *_shared_section(config)}:
+        settings = replace(settings, home="base")
     if options.speed:
         raise InputError("speed has no effect on PX4: the vehicles' clock sets the pace")
     _check_before_the_folder_is_touched(scenario, settings)
-    bridge = Program("px4_bridge", asdict(settings) | {"use_sim_time": False}, ends_run=True)
-    return sim_swarm(scenario, options, external=True).adding(bridge)
+    swarm = sim_swarm(scenario, options, external=True)
+    values = asdict(settings) | {"use_sim_time": False, "out": str(swarm.folder and swarm.folder.absolute())}
+    return swarm.adding(Program("px4_bridge", values, ends_run=True, stop_s=_STOP_S))
 
 
 def swarm_from_arguments(values: Mapping[str, str]) -> Swarm:
@@ -54,8 +62,11 @@ def swarm_from_arguments(values: Mapping[str, str]) -> Swarm:
 
 def default_margin(config: str | None) -> dict[str, str]:
     """The measured tracking margin as a setting, unless the `config` file has its own."""
-    own = config and "tracking_margin_m" in read_config(Path(config).expanduser())
-    return {} if own else {"tracking_margin_m": str(TRACKING_MARGIN_M)}
+    return {} if "tracking_margin_m" in _shared_section(config) else {"tracking_margin_m": str(TRACKING_MARGIN_M)}
+
+
+def _shared_section(config: str | None) -> dict[str, Any]:
+    return read_config(Path(config).expanduser()) if config else {}
 
 
 def _bridge_section(config: str | None) -> dict[str, Any]:
@@ -87,6 +98,7 @@ def _check_before_the_folder_is_touched(scenario: Scenario, settings: Settings) 
     check_flyable(scenario.params)
     if settings.px4_dir:
         sitl.check_programs(settings)
+        sitl.pads_m(scenario.params)
     if settings.link == "mavlink":
         for link in mavlink_link.open_links(settings, scenario.params.uavs):
             link.close()

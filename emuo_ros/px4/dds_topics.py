@@ -1,8 +1,9 @@
-"""PX4's uXRCE-DDS topics: their names, and what their messages mean. The transport is in `nodes.px4_dds_link`."""
+"""PX4's uXRCE-DDS topics: their names, and what their messages mean. The transport is in `nodes.px4_bridge`."""
 
 import math
 import re
 from collections.abc import Collection, Mapping
+from logging import INFO, WARNING
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ INSTALL_ADVICE = "Build and source the branch that matches your PX4 (1.14 or lat
 
 _ARMED = 2
 _DDS_TIMESYNC = 2
+_LOW_BATTERY = range(1, 5)  # the warnings from low to failed
 _MODES = {
     0: "Manual", 1: "Altitude", 2: "Position", 3: "Mission", 4: HOLD, 5: "Return", 10: "Acro", 12: "Descend",
     13: "Termination", 14: OFFBOARD, 15: "Stabilized", 17: "Takeoff", 18: LAND, 19: "Follow", 20: "Precision Land",
@@ -85,6 +87,7 @@ class TelemetryReader:
         self.telemetry = Telemetry()
         self.system_id = 0  # the vehicle's own word; 0, which every vehicle obeys, until then
         self._offset_us = 0
+        self._raised: list[str] = []
         self._readers: Mapping[str, Any] = {
             "TimesyncStatus": self._on_timesync,
             "VehicleStatus": self._on_status,
@@ -108,12 +111,14 @@ class TelemetryReader:
         self.telemetry.mode = _MODES.get(message.nav_state, f"nav_state {message.nav_state}")
         self.telemetry.armed = message.arming_state == _ARMED
         self.telemetry.failsafe = message.failsafe
+        self.telemetry.killed = self.telemetry.mode == "Termination"  # the kill switch is on no topic
 
     def _on_position(self, message: Any) -> None:
         state = np.array([[message.x, message.y, message.z], [message.vx, message.vy, message.vz]])
         reference = message.ref_lat, message.ref_lon, message.ref_alt
         anchored = message.xy_global and message.z_global and all(map(math.isfinite, reference))
         valid = anchored and message.xy_valid and message.z_valid and message.v_xy_valid and np.isfinite(state).all()
+        self.telemetry.fixes += 1
         self.telemetry.fix = Fix(
             time_s=(message.timestamp + self._offset_us) / 1e6,
             position_m=state[0],
@@ -129,9 +134,14 @@ class TelemetryReader:
 
     def _on_flags(self, message: Any) -> None:
         raised = [name.replace("_", " ") for name in _FAULTS if getattr(message, name, False)]
+        if self.telemetry.armed and (news := [name for name in raised if name not in self._raised]):
+            level = WARNING if self.telemetry.failsafe else INFO
+            self.telemetry.texts.append((level, f"failsafe flags: {', '.join(news)}"))
+        self._raised = raised
         flags = f"its failsafe flags say: {', '.join(raised)}; " if raised else ""
         self.telemetry.complaints = [f"{flags}`commander check` in PX4's console has the details"]
 
     def _on_battery(self, message: Any) -> None:
         known = message.connected and 0 <= message.remaining <= 1
         self.telemetry.battery_fraction = float(message.remaining) if known else math.nan
+        self.telemetry.battery_low = bool(message.connected) and message.warning in _LOW_BATTERY

@@ -1,62 +1,46 @@
 """The flight of one vehicle, from the ground and back: a state machine that knows neither ROS nor a transport."""
 
 import math
-from collections.abc import Callable
-from enum import Enum
 from logging import ERROR, INFO, WARNING
 
 import numpy as np
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.params import Params
-from emuo_ros.px4.guidance import Guidance
+from emuo_ros.px4.battery import Battery
+from emuo_ros.px4.departure import WANDER_M, Berth
+from emuo_ros.px4.guidance import ARRIVED_M, Guidance
+from emuo_ros.px4.landing_spots import search_height_m
 from emuo_ros.px4.link import HOLD, LAND, OFFBOARD, Command
+from emuo_ros.px4.phases import GROUNDED, ON_STATION, STEERED, Landing, Log, Phase, Recall
 from emuo_ros.px4.request import Request
 from emuo_ros.px4.settings import Settings
 from emuo_ros.px4.vehicle import Vehicle
 from emuo_ros.px4.waypoint import Waypoint
 
-Log = Callable[[int, str], None]  # takes a level of `logging` and a sentence
-
 _STREAM_FIRST_S = 1.5  # PX4 enters Offboard only if setpoints arrive; and a status comes in that time
 _BRAKING_TIMEOUT_S = 20.0
-
-
-class Phase(Enum):
-    """Where a flight stands."""
-
-    WAITING = "waiting"  # for a valid position
-    READY = "ready"  # on the ground, until it may leave
-    STARTING = "starting"  # streaming setpoints, entering Offboard, arming
-    CLIMBING = "climbing"
-    HOLDING = "holding"  # at altitude, without a live command
-    FOLLOWING = "following"
-    STOPPING = "stopping"  # coming to rest in order to land
-    LANDING = "landing"  # PX4 lands it
-    LANDED = "landed"
-    RELEASED = "released"  # left to a pilot or to PX4's failsafe
-    REFUSED = "refused"  # PX4 would not start
-
-
-STEERED = (Phase.STARTING, Phase.CLIMBING, Phase.HOLDING, Phase.FOLLOWING, Phase.STOPPING)
-ON_STATION = (Phase.HOLDING, Phase.FOLLOWING)
-GROUNDED = (Phase.READY, Phase.LANDED, Phase.REFUSED)
+_STILL_MPS = 0.5
 
 
 class Flight:
-    """Call `update` at the setpoint rate. Times are on the fleet's clock."""
+    """Call `look` and `act` at the setpoint rate. Times are on the fleet's clock."""
 
     def __init__(self, vehicle: Vehicle, params: Params, settings: Settings, log: Log) -> None:
-        self.vehicle = vehicle
-        self.guidance = Guidance(vehicle, params, settings)
-        self.phase = Phase.WAITING
-        self.reason = ""  # for the present phase
-        self.swapping = False  # from a landing at the base until it is back at altitude
-        self.since_s = 0.0
+        self.vehicle, self.name, self.telemetry = vehicle, vehicle.name, vehicle.telemetry
+        self.guidance, self.battery = Guidance(vehicle, params, settings), Battery(params, vehicle.telemetry)
+        self.phase, self.reason, self.since_s = Phase.WAITING, "", 0.0
+        self.berth: Berth | None = None  # by which it leaves the ground
+        self.home: Berth | None = None  # to which it returns
+        self.recall: Recall | None = None
+        self.mishap = ""  # why it is not down as planned
+        self.swapping = False  # on the ground, and meant to fly again
+        self.down_by: Berth | None = None  # on the way down; without one, it needs a spot
+        self.crossed = False  # on the way down, it has been sent on to where it lands
+        self.leaves_ground = False  # else its latest start was in the air
         self._params, self._settings, self._log = params, settings, log
-        self._now_s = 0.0
-        self._expire_s = math.inf
-        self._land_on_arrival = False
+        self._now_s, self._still_s, self._expire_s = 0.0, math.inf, math.inf
+        self._obeying = False
         self._request: Request | None = None
 
     @property
@@ -67,147 +51,233 @@ class Flight:
     @property
     def can_resume(self) -> bool:
         """Whether a released vehicle has been handed back, which a pilot does by leaving it in Hold."""
-        telemetry = self.vehicle.link.telemetry
-        return self.phase is Phase.RELEASED and self.vehicle.located and telemetry.armed and telemetry.mode == HOLD
+        hovers = self.telemetry.armed and self.telemetry.mode == HOLD and not self.telemetry.killed
+        return self.phase is Phase.RELEASED and self.vehicle.in_touch and hovers
 
-    def start(self, station_m: Floats | None = None) -> None:
-        """Take off and climb over `station_m` (2,). Without one, take over a vehicle that hovers."""
-        self.guidance.depart(station_m, self._now_s)
-        self._expire_s, self._land_on_arrival = math.inf, False
-        self._enter(Phase.STARTING)
+    @property
+    def awaits_crossing(self) -> bool:
+        """Whether it hovers low, until it is told where to land."""
+        waits = self.phase is Phase.DESCENDING and not self.crossed
+        return waits and self.vehicle.in_touch and self.guidance.at_rest(self._now_s)
 
-    def expect_commands(self) -> None:
-        """Start the time-out of a vehicle that has had no command yet."""
-        if self.phase is Phase.HOLDING and self._expire_s == math.inf:
-            self._expire_s = self._now_s
+    def take_off(self, berth: Berth) -> None:
+        """Arm, cross to the station and climb."""
+        corners_m = [np.append(berth.station_m, self._params.altitude_m)]
+        if berth.crossing_m > ARRIVED_M:
+            over_m = self.vehicle.position_m[:2], berth.station_m
+            corners_m[:0] = [np.append(point_m, berth.transit_m) for point_m in over_m]
+        self.berth, self.recall = berth, None
+        self._start(corners_m, from_ground=True)
 
-    def follow(self, waypoint: Waypoint) -> None:
+    def resume(self) -> None:
+        """Take over a vehicle that hovers. It climbs where it is, unless it is to come down."""
+        here_m = self.vehicle.position_m[:2]
+        if self.home is None:
+            self.home = Berth(here_m, here_m, search_height_m(self._params, here_m))
+            self._log(WARNING, f"{self.name} was found in the air, so it will land near where it is now")
+        self._start([np.append(here_m, self._params.altitude_m)], from_ground=False)
+
+    def follow(self, waypoint: Waypoint) -> bool:
         """Fly to `waypoint`, if the vehicle is on station and the waypoint is sound."""
         if self.phase not in ON_STATION or not self.vehicle.located:
-            return
+            return False
         here_m = self.vehicle.position_m + self.vehicle.velocity_mps * (self._now_s - self.vehicle.located_s)
         if objection := waypoint.objection(self._params, here_m[:2], self._now_s):
-            self._log(WARNING, f"{self.vehicle.name} refuses its waypoint: {objection}")
-            return
+            self._log(WARNING, f"{self.name} refuses its waypoint: {objection}")
+            return False
         self.guidance.follow(waypoint, self._now_s)
-        # However long a command claims to last, the time-out must still catch a planner that has died.
-        self._expire_s = min(waypoint.expire_s, waypoint.arrive_s + 2 * self._params.slot_s)
-        if waypoint.land:
-            self.swapping = True
-            self._enter(Phase.STOPPING, "to swap its battery")
+        self._expire_s = waypoint.void_s(self._params)
+        if waypoint.land and not self.recall:
+            self.order(Recall("to swap its battery or to rest", swap=True))
+        if waypoint.land and self.home and math.dist(self.home.station_m, waypoint.position_m) <= 2 * WANDER_M:
+            self._come_down(self.home)
         elif self.phase is Phase.HOLDING:
             self._enter(Phase.FOLLOWING)
+        return True
 
-    def land(self, reason: str, level: int = INFO) -> None:
-        """Come to rest and land there. A vehicle that is not steered by the bridge is left alone."""
-        self.swapping = False
-        if self.phase is Phase.STARTING and not self._request:
-            self._enter(Phase.RELEASED if self.vehicle.link.telemetry.armed else Phase.LANDED, reason)
-        elif self.phase is Phase.STARTING:
-            self._land_on_arrival = True  # a command is under way, and may yet arm it
-        elif self.phase in (Phase.CLIMBING, *ON_STATION):
-            self.guidance.cut_short()
-            self._enter(Phase.STOPPING, reason, level)
+    def order(self, recall: Recall, level: int = INFO) -> None:
+        """Bring it down, as soon as it is the bridge's to steer. One that is down stays there."""
+        self.swapping &= recall.swap
+        if self.phase not in (Phase.WAITING, *GROUNDED):
+            before, self.recall = self.recall, recall.after(self.recall)
+            if before is None or before.landing is not self.recall.landing:
+                self._obeying = False
+                self._log(level, f"{self.name} is recalled: {recall.reason}")
 
-    def update(self, now_s: float) -> None:
-        """Look at the vehicle, move on to the next phase if it is time, and send the setpoint."""
-        elapsed_s, self._now_s = now_s - self._now_s, now_s
+    def cross(self, spot_m: Floats) -> None:
+        """Fly level to `spot_m` (2,), and land there."""
+        self.guidance.lead([np.append(spot_m, self.vehicle.position_m[2])], self._now_s)
+        self.crossed = True
+
+    def look(self, now_s: float) -> None:
+        """Take in what the vehicle has said."""
+        self._now_s = now_s
+        self.battery.update(now_s)
         if self.phase in STEERED and (reason := self.loss_of_control()):
             self._enter(Phase.RELEASED, reason, WARNING)
         if self.phase not in STEERED:
             self._watch()
-        elif self.vehicle.located:  # else the simulation is paused, or PX4's failsafe is about to act
+
+    def act(self) -> None:
+        """Move on to the next phase if it is time, and send the setpoint."""
+        if self.phase in STEERED and self.vehicle.in_touch:  # else it is paused, or its failsafe is about to act
             self._steer()
             if self.phase in STEERED:
-                self.guidance.stream(now_s, elapsed_s, moving=self.phase is not Phase.STARTING)
+                self.guidance.stream(self._now_s, moving=self.phase is not Phase.STARTING)
 
     def loss_of_control(self) -> str:
         """Why the bridge must let go of a vehicle that it steers; empty if it need not."""
-        telemetry, asked = self.vehicle.link.telemetry, self._request and self._request.command
+        telemetry, asked = self.telemetry, self._request and self._request.command
+        if telemetry.killed:
+            return "its kill switch is on"
         if self.vehicle.stream_broke:
             # When the stream came back, PX4 would return to Offboard unasked, wherever its failsafe had taken it.
-            return "PX4 had no setpoint for over a second, so its failsafe has the vehicle"
+            timeout_s = self.vehicle.offboard_timeout_s
+            return f"the link or the bridge stalled for COM_OF_LOSS_T ({timeout_s:g} s), so PX4's failsafe has it"
         if self.vehicle.heard and not self.vehicle.located:
             return "it has lost its position"
-        if self.phase is Phase.STARTING:
-            # On the ground any mode will do until Offboard is entered. In the air, only Hold means that it is ours.
-            taken = asked is Command.ARM or (telemetry.armed and telemetry.mode != HOLD)
-            return f"it was switched to {telemetry.mode}" if taken and telemetry.mode != OFFBOARD else ""
+        if self.phase is Phase.STARTING and self.leaves_ground:  # where any mode will do until Offboard is entered
+            if telemetry.armed and asked is not Command.ARM:
+                return "someone else has armed it"
+            return f"it was switched to {telemetry.mode}" if asked is Command.ARM and telemetry.mode != OFFBOARD else ""
         if not telemetry.armed:
             return "it was disarmed"
-        if telemetry.mode != OFFBOARD and not (asked is Command.LAND and telemetry.mode == LAND):
+        also = HOLD if self.phase is Phase.STARTING else LAND if asked is Command.LAND else OFFBOARD
+        if telemetry.mode not in (OFFBOARD, also):
             return f"{'a failsafe' if telemetry.failsafe else 'a pilot'} switched it to {telemetry.mode}"
         return ""
 
     def _watch(self) -> None:
         """The phases in which the bridge sends nothing."""
-        telemetry = self.vehicle.link.telemetry
-        if not self.vehicle.located:
-            return
-        if self.phase in (Phase.WAITING, *GROUNDED) and telemetry.armed:
+        telemetry = self.telemetry
+        if not self.vehicle.heard:
+            self._still_s = math.inf
+        elif self.phase in (Phase.WAITING, *GROUNDED) and telemetry.armed:
             self._enter(Phase.RELEASED, f"someone else has armed it; it is in {telemetry.mode}", WARNING)
-        elif self.phase is Phase.WAITING:
+        elif self.phase is Phase.WAITING and self.vehicle.located:
             self._enter(Phase.READY, "at ({:.0f}, {:.0f}) m".format(*np.round(self.vehicle.position_m) + 0))
-        elif self.phase in (Phase.LANDING, Phase.RELEASED) and not telemetry.armed:
-            by_hand = self.swapping and not self._settings.relaunch
-            self._enter(Phase.LANDED, "swap its battery, then call the arm service" if by_hand else "")
-        elif self.phase is Phase.LANDING and telemetry.mode != LAND:
-            self._enter(Phase.RELEASED, f"it was switched to {telemetry.mode} while landing", WARNING)
+        elif self.phase is Phase.LANDING and (telemetry.killed or (telemetry.armed and telemetry.mode != LAND)):
+            what = "killed" if telemetry.killed else f"switched to {telemetry.mode}"
+            self._enter(Phase.RELEASED, f"it was {what} while landing", WARNING)
+        elif self.phase in (Phase.LANDING, Phase.RELEASED):
+            # One that is disarmed may be falling, or about to obey a command to arm.
+            moves = telemetry.armed or (telemetry.fix and math.hypot(*telemetry.fix.velocity_mps) > _STILL_MPS)
+            self._still_s = math.inf if moves else min(self._still_s, self._now_s)
+            if self._now_s >= self._still_s + _STREAM_FIRST_S:
+                self._settle()
+
+    def _settle(self) -> None:
+        recall, self.recall = self.recall, None
+        if self.phase is Phase.RELEASED or recall is None:
+            self.mishap = self.reason
+        else:
+            self.mishap, self.swapping = "" if recall.planned else recall.reason, recall.planned and recall.swap
+        x, y = np.round(self.vehicle.position_m[:2]) + 0
+        off_m = math.dist(self.vehicle.position_m[:2], self.home.pad_m) if self.home else math.nan
+        facts = [
+            f"at ({x:.0f}, {y:.0f}) m",
+            f"{off_m:.1f} m from its pad",
+            f"with {100 * self.battery.in_flight:.0f} %",
+        ]
+        self._enter(Phase.LANDED, ", ".join(fact for fact in facts if "nan" not in fact))
 
     def _steer(self) -> None:
+        if self.recall and not self._obeying and self.phase is not Phase.STARTING:
+            self._obey(self.recall)
         if self.phase is Phase.STARTING:
             self._start_up()
-        elif self.phase is Phase.CLIMBING:
-            self._climb()
+        elif self.phase is Phase.CLIMBING and self.guidance.at_rest(self._now_s):
+            self._enter(Phase.HOLDING, f"at {self._params.altitude_m:g} m")
+        elif self.phase in (Phase.CLIMBING, Phase.DESCENDING) and self.guidance.overdue(self._now_s):
+            stuck = f"it is stuck at a height of {self.vehicle.position_m[2]:.0f} m"
+            self.order(Recall(stuck, Landing.AT_ONCE, planned=False), ERROR)
+            self._come_down(None)
         elif self.phase is Phase.STOPPING:
             self._stop()
+        elif self.phase is Phase.DESCENDING and self.crossed and (self._request or self.guidance.at_rest(self._now_s)):
+            self._land()
         elif self.phase is Phase.FOLLOWING and self._now_s > self._expire_s:
-            self._enter(Phase.HOLDING, f"its command expired; it lands in {self._settings.land_after_s:g} s", WARNING)
-        elif self._now_s > self._expire_s + self._settings.land_after_s:
-            self.land(f"no command for {self._settings.land_after_s:g} s: is the planner running?", ERROR)
+            self._enter(Phase.HOLDING, "its command expired", WARNING)
 
-    def _start_up(self) -> None:
-        if self._now_s < self.since_s + _STREAM_FIRST_S:
-            return
-        request = self._ask(self._request.command if self._request else Command.OFFBOARD)
-        armed = self.vehicle.link.telemetry.armed
-        if request.failure:
-            self._enter(Phase.RELEASED if armed else Phase.REFUSED, request.failure, ERROR)
-        elif request.done and armed:
-            self.guidance.restart_timer(self._now_s)
-            self._enter(Phase.CLIMBING)
-            if self._land_on_arrival:
-                self.land("the take-off was called off")
-        elif request.done and self._land_on_arrival:
-            self._enter(Phase.LANDED, "the take-off was called off")
-        elif request.done:
-            self._ask(Command.ARM)
+    def _obey(self, recall: Recall) -> None:
+        """Begin to come down, unless it must first be flown home."""
+        self._obeying = True
+        if self._request or (self.phase is Phase.DESCENDING and self.crossed):
+            return  # it is nearly down
+        if recall.landing is not Landing.AT_HOME:
+            self._come_down(None)
+        elif self.phase is Phase.CLIMBING:
+            for berth in (self.home, self.berth):
+                if berth and berth.off_way_m(self.vehicle.position_m[:2]) <= 2 * WANDER_M:
+                    self._come_down(berth)
+                    break
 
-    def _climb(self) -> None:
-        if self.guidance.at_rest(self._now_s):
-            self.swapping = False
-            self._enter(Phase.HOLDING, f"at {self._params.altitude_m:g} m")
-        elif self.guidance.overdue(self._now_s):
-            self.land(f"it is stuck at a height of {self.vehicle.position_m[2]:.0f} m", ERROR)
+    def _come_down(self, berth: Berth | None) -> None:
+        assert self.recall is not None
+        self.guidance.cut_short()
+        self.down_by, self.crossed, self._obeying = berth, False, True
+        self._enter(Phase.STOPPING, self.recall.reason)
 
     def _stop(self) -> None:
-        if self._request or self.guidance.at_rest(self._now_s) or self._now_s > self.since_s + _BRAKING_TIMEOUT_S:
-            request = self._ask(Command.LAND)
-            if request.done:
-                self._enter(Phase.LANDING)
-            elif request.failure:
-                self._enter(Phase.RELEASED, f"{request.failure}. PX4's Offboard-loss failsafe has the vehicle", ERROR)
+        if not (self._request or self.guidance.at_rest(self._now_s) or self._now_s > self.since_s + _BRAKING_TIMEOUT_S):
+            return
+        here_m, berth = self.vehicle.position_m, self.down_by
+        if self._request or (self.recall and self.recall.landing is Landing.AT_ONCE):
+            self._land()
+            return
+        height_m = berth.transit_m if berth else search_height_m(self._params, here_m[:2])
+        if here_m[2] < height_m - ARRIVED_M and (not berth or math.dist(berth.pad_m, here_m[:2]) < WANDER_M):
+            self._land()  # too low to move sideways
+        else:
+            self.guidance.lead([np.append(self.guidance.bound_for_m, height_m)], self._now_s)
+            self._enter(Phase.DESCENDING)
+
+    def _land(self) -> None:
+        request = self._ask(Command.LAND)
+        if request.done:
+            self._enter(Phase.LANDING)
+        elif request.failure:
+            self._enter(Phase.RELEASED, f"{request.failure}. PX4's Offboard-loss failsafe has the vehicle", ERROR)
+
+    def _start(self, corners_m: list[Floats], *, from_ground: bool) -> None:
+        self.guidance.lead(corners_m, self._now_s)
+        self.vehicle.begin_stream()
+        self._expire_s, self.mishap, self.swapping = math.inf, "", False
+        self.leaves_ground, self._obeying = from_ground, False
+        self._enter(Phase.STARTING)
+
+    def _start_up(self) -> None:
+        request, armed = self._request, self.telemetry.armed
+        if self.recall and self.leaves_ground and not armed:
+            if not (request and request.command is Command.ARM):
+                self.recall = None
+                self._enter(Phase.READY, "the take-off was called off")
+                return
+            request.withdraw()  # what has been sent may yet arm it
+        # After a failsafe the stream alone brings Offboard back. From then on, Hold is a pilot's doing.
+        if self._now_s < self.since_s + _STREAM_FIRST_S and (self.leaves_ground or self.telemetry.mode != OFFBOARD):
+            return
+        request = self._ask(request.command if request else Command.OFFBOARD)
+        if request.done and armed:
+            self.guidance.restart_timer(self._now_s)
+            self._enter(Phase.CLIMBING)
+        elif request.done:
+            self._ask(Command.ARM)
+        elif request.failure and (armed or (request.command is Command.ARM and request.accepted)):
+            self._enter(Phase.RELEASED, request.failure, ERROR)
+        elif request.failure:
+            self.recall = None
+            self._enter(Phase.REFUSED, request.failure, ERROR)
 
     def _ask(self, command: Command) -> Request:
         if self._request is None or self._request.command is not command:
             self._request = Request(self.vehicle.link, command, self._settings.command_tries)
-        self._request.update(self._now_s)
+        if self.vehicle.fresh:  # in a silence, however short, a pilot may have taken over
+            self._request.update(self._now_s)
         return self._request
 
     def _enter(self, phase: Phase, reason: str = "", level: int = INFO) -> None:
         self.phase, self.reason, self.since_s, self._request = phase, reason, self._now_s, None
-        if phase not in STEERED:
-            self.vehicle.end_stream()
-        if phase in (Phase.RELEASED, Phase.REFUSED):
-            self.swapping = False
-        self._log(level, f"{self.vehicle.name} {self.summary}")
+        self._still_s = math.inf
+        self.swapping &= phase is Phase.LANDED
+        self._log(level, f"{self.name} {self.summary}")

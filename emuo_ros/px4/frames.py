@@ -1,4 +1,4 @@
-"""The shared ENU `map` frame and each vehicle's own NED frame, joined by the projection that PX4 uses."""
+"""From a vehicle's NED frame to latitude and longitude on PX4's sphere, and from there to the shared `map`."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,10 @@ import numpy as np
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.frame import MapFrame
 
 EARTH_RADIUS_M = 6_371_000.0  # PX4's sphere; the ellipsoid would disagree with it by metres in a kilometre
+_PATCH_M = 200.0  # within which the two projections differ from a linear map by under a millimetre
 
 
 @dataclass(frozen=True)
@@ -18,20 +20,6 @@ class GeoPoint:
     latitude_deg: float
     longitude_deg: float
     altitude_m: float
-
-    @classmethod
-    def parse(cls, text: str) -> "GeoPoint":
-        """From 'LATITUDE,LONGITUDE,ALTITUDE'."""
-        try:
-            latitude, longitude, altitude = map(float, text.strip("[] ").replace(",", " ").split())
-        except ValueError:
-            latitude = longitude = altitude = math.nan
-        if not (abs(latitude) < 90 and abs(longitude) <= 180 and abs(altitude) <= 10_000):
-            raise InputError(
-                "origin must be LATITUDE,LONGITUDE,ALTITUDE in degrees and metres above sea level,"
-                f" such as 47.397742,8.545594,489.4, not {text!r:.80}"
-            )
-        return cls(latitude, longitude, altitude)
 
     def __str__(self) -> str:
         return f"{self.latitude_deg:.7f},{self.longitude_deg:.7f},{self.altitude_m:.1f}"
@@ -71,11 +59,62 @@ def swap_enu_ned(vector: Floats) -> Floats:
     return np.array([vector[1], vector[0], -vector[2]])
 
 
-def local_to_map(position_ned_m: Floats, local_origin: GeoPoint, map_origin: GeoPoint) -> Floats:
+def parse_origin(text: str) -> MapFrame:
+    """From 'LATITUDE,LONGITUDE' with or without ',ALTITUDE'."""
+    try:
+        numbers = [float(word) for word in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in (2, 3) or not all(
+        abs(x) <= most for x, most in zip(numbers, (89.9, 180, 1e4), strict=False)
+    ):
+        raise InputError(
+            "origin must be LATITUDE,LONGITUDE,ALTITUDE in degrees and metres above sea level,"
+            f" such as 47.397742,8.545594,489.4, or the first two alone, not {text!r:.80}"
+        )
+    return MapFrame(*numbers)
+
+
+def describe(frame: MapFrame) -> str:
+    """As the setting `origin` takes it."""
+    altitude = "" if frame.altitude_m is None else f",{frame.altitude_m:.1f}"
+    return f"{frame.latitude_deg:.7f},{frame.longitude_deg:.7f}{altitude}"
+
+
+def on_earth(position_m: Floats, frame: MapFrame) -> GeoPoint:
+    """Where a map position (3,) is."""
+    latitude_deg, longitude_deg = frame.to_degrees(position_m[:2])
+    return GeoPoint(float(latitude_deg), float(longitude_deg), (frame.altitude_m or 0.0) + float(position_m[2]))
+
+
+def local_to_map(position_ned_m: Floats, local_origin: GeoPoint, frame: MapFrame) -> Floats:
     """A vehicle's local position (3,) in the map."""
-    return map_origin.offset_to(local_origin.moved_by(swap_enu_ned(position_ned_m)))
+    point = local_origin.moved_by(swap_enu_ned(position_ned_m))
+    return np.append(frame.to_map(point.latitude_deg, point.longitude_deg), point.altitude_m - (frame.altitude_m or 0))
 
 
-def map_to_local(position_m: Floats, local_origin: GeoPoint, map_origin: GeoPoint) -> Floats:
+def map_to_local(position_m: Floats, local_origin: GeoPoint, frame: MapFrame) -> Floats:
     """A map position (3,) in a vehicle's local frame."""
-    return swap_enu_ned(local_origin.offset_to(map_origin.moved_by(position_m)))
+    return swap_enu_ned(local_origin.offset_to(on_earth(position_m, frame)))
+
+
+class Patch:
+    """`local_to_map` made linear near a local position: many times faster, and it turns velocities too."""
+
+    def __init__(self, near_ned_m: Floats, local_origin: GeoPoint, frame: MapFrame) -> None:
+        self._near_ned_m, self._origin = near_ned_m, local_origin
+        self._near_m = local_to_map(near_ned_m, local_origin, frame)
+        axes = [local_to_map(near_ned_m + axis, local_origin, frame) - self._near_m for axis in np.eye(3)]
+        self.to_map_axes, self.to_local_axes = np.array(axes), np.linalg.pinv(axes)  # multiply a vector from the right
+
+    def covers(self, position_ned_m: Floats, local_origin: GeoPoint) -> bool:
+        """Whether it still holds for this sample."""
+        return local_origin == self._origin and math.dist(position_ned_m, self._near_ned_m) < _PATCH_M
+
+    def to_map(self, position_ned_m: Floats) -> Floats:
+        """A local position (3,) in the map."""
+        return self._near_m + (position_ned_m - self._near_ned_m) @ self.to_map_axes
+
+    def to_local(self, position_m: Floats) -> Floats:
+        """A map position (3,) in the local frame."""
+        return self._near_ned_m + (position_m - self._near_m) @ self.to_local_axes

@@ -1,7 +1,7 @@
 """Where a steered vehicle is heading, and the setpoints that take it there."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -13,9 +13,11 @@ from emuo_ros.px4.smoothing import Smoother
 from emuo_ros.px4.vehicle import Vehicle
 from emuo_ros.px4.waypoint import COAST_S, Course, Waypoint
 
-_ARRIVED_M = 1.5
+ARRIVED_M = 1.5
 _AT_REST_MPS = 0.7
 _SPARE_S = 30.0
+_GAP_S = 1.0
+_STILL = np.zeros(3)
 
 
 @dataclass
@@ -45,50 +47,49 @@ class TrackingError:
 
 
 class Guidance:
-    """Leads a vehicle through the corners of its departure, and from then on along the course of each command."""
+    """Leads a vehicle through the corners of its way up or down, or along the course of each command."""
 
     def __init__(self, vehicle: Vehicle, params: Params, settings: Settings) -> None:
         self.tracking = TrackingError()
         self._vehicle, self._params, self._settings = vehicle, params, settings
         # The planner changes its step by up to a·T² from slot to slot. Covering that within one slot takes 2a.
-        self._smoother = Smoother(params.max_speed_mps, 2 * params.max_accel_mps2, settings.climb_speed_mps)
+        self._smoother = Smoother(
+            params.max_speed_mps, 2 * params.max_accel_mps2, settings.climb_speed_mps, params.descent_speed_mps
+        )
         self._corners_m: list[Floats] = []
         self._course: Course | None = None
         self._yield_mps: Floats = np.zeros(2)
-        self._due_s = math.inf
+        self._due_s, self._streamed_s = math.inf, -math.inf
 
     @property
     def bound_for_m(self) -> Floats:
         """Where (2,) the vehicle will come to rest if it is told nothing more."""
         return self._course.at(1e12)[0] if self._course else self._corners_m[-1][:2]
 
-    def depart(self, station_m: Floats | None, now_s: float) -> None:
-        """Lay the way to altitude: over `station_m` (2,), or straight up or down."""
-        here_m, altitude_m = self._vehicle.position_m, self._params.altitude_m
-        self._course = None
-        self._corners_m = [np.append(here_m[:2] if station_m is None else station_m, altitude_m)]
-        if station_m is not None and math.dist(station_m, here_m[:2]) > _ARRIVED_M:
-            transit_m = here_m[2] + self._settings.transit_height_m
-            self._corners_m[:0] = [np.append(here_m[:2], transit_m), np.append(station_m, transit_m)]
-        self._smoother.restart(here_m, np.zeros(3))
+    def lead(self, corners_m: Sequence[Floats], now_s: float) -> None:
+        """Fly to each of these points (3,) in turn."""
+        self._course, self._corners_m = None, list(corners_m)
         self.restart_timer(now_s)
 
     def restart_timer(self, now_s: float) -> None:
-        """Allow three times what the departure should take, from now."""
-        legs_m = np.abs(np.diff([self._vehicle.position_m, *self._corners_m], axis=0)).sum(axis=0)
-        needed_s = legs_m[:2].sum() / self._params.max_speed_mps + legs_m[2] / self._settings.climb_speed_mps
+        """Allow three times what the corners should take, from now."""
+        legs_m = np.diff([self._vehicle.position_m, *self._corners_m], axis=0)
+        vertical_s = np.maximum(
+            legs_m[:, 2] / self._settings.climb_speed_mps, -legs_m[:, 2] / self._params.descent_speed_mps
+        )
+        needed_s = np.abs(legs_m[:, :2]).sum() / self._params.max_speed_mps + vertical_s.sum()
         self._due_s = now_s + 3 * needed_s + _SPARE_S
 
     def overdue(self, now_s: float) -> bool:
-        """Whether the departure is taking far too long."""
+        """Whether the corners are taking far too long."""
         return now_s > self._due_s
 
     def cut_short(self) -> None:
-        """Climb no further. A crossing is finished first, because it may lead over vehicles on the ground."""
+        """Climb or descend no further. A crossing is finished first, since it may lead over vehicles on the ground."""
         if self._course is None:
-            crossing = len(self._corners_m) == 2
-            corner_m = self._corners_m[0]
-            self._corners_m = [corner_m if crossing else np.append(corner_m[:2], self._vehicle.position_m[2])]
+            corner_m, here_m = self._corners_m[0], self._vehicle.position_m
+            crossing = math.dist(corner_m[:2], here_m[:2]) > 2 * ARRIVED_M
+            self._corners_m = [corner_m if crossing else np.append(corner_m[:2], here_m[2])]
 
     def follow(self, waypoint: Waypoint, now_s: float) -> None:
         """Take the course to `waypoint`."""
@@ -101,31 +102,35 @@ class Guidance:
 
     def at_rest(self, now_s: float) -> bool:
         """Whether the vehicle hovers at the end of its way."""
+        if math.hypot(*self._vehicle.velocity_mps) >= _AT_REST_MPS or not (self._course or len(self._corners_m) == 1):
+            return False
         target_m, target_mps = self._target(now_s)
-        last = self._course is not None or len(self._corners_m) == 1
-        slow = max(math.hypot(*self._vehicle.velocity_mps), math.hypot(*target_mps)) < _AT_REST_MPS
-        return last and slow and math.dist(target_m, self._vehicle.position_m) < _ARRIVED_M
+        return math.hypot(*target_mps) < _AT_REST_MPS and math.dist(target_m, self._vehicle.position_m) < ARRIVED_M
 
-    def stream(self, now_s: float, elapsed_s: float, moving: bool) -> None:
+    def stream(self, now_s: float, *, moving: bool) -> None:
         """Send the setpoint for `now_s`; unless `moving`, one that keeps the vehicle where it is."""
         vehicle, smoother = self._vehicle, self._smoother
+        elapsed_s, self._streamed_s = now_s - self._streamed_s, now_s
         if not moving:
-            smoother.restart(vehicle.position_m, np.zeros(3))
+            smoother.restart(vehicle.position_m, _STILL)
+        elif elapsed_s > _GAP_S:  # the vehicle has stopped at its last setpoint, far behind where this one would be
+            smoother.restart(vehicle.position_m, vehicle.velocity_mps)
         else:
-            # The setpoint jumps with the estimate, so the vehicle feels nothing, and then glides back to the path.
-            smoother.position_m += vehicle.jump_m
-            if len(self._corners_m) > 1 and math.dist(self._corners_m[0], vehicle.position_m) < _ARRIVED_M:
+            if vehicle.jump_m is not None:
+                # The setpoint jumps with the estimate, so the vehicle feels nothing, and then glides back to the path.
+                smoother.shift(vehicle.jump_m)
+            if len(self._corners_m) > 1 and math.dist(self._corners_m[0], vehicle.position_m) < ARRIVED_M:
                 del self._corners_m[0]
             smoother.advance(*self._target(now_s), elapsed_s)
-        vehicle.stream(smoother.position_m, smoother.velocity_mps, smoother.accel_mps2)
+        vehicle.stream(*smoother.state)
         if self._course and vehicle.located_s == now_s:
             self.tracking.add(math.dist(self._course.at(now_s)[0], vehicle.position_m[:2]))
 
     def _target(self, now_s: float) -> tuple[Floats, Floats]:
         if self._course is None:
-            return self._corners_m[0], np.zeros(3)
+            return self._corners_m[0], _STILL
         position_m, velocity_mps = self._course.at(now_s)
         if (left_s := self._course.waypoint.arrive_s - now_s) > -COAST_S:
             position_m = position_m + self._yield_mps * left_s
             velocity_mps = velocity_mps - self._yield_mps
-        return np.append(position_m, self._params.altitude_m), np.append(velocity_mps, 0.0)
+        return np.array([*position_m, self._params.altitude_m]), np.array([*velocity_mps, 0.0])

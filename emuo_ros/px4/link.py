@@ -1,6 +1,7 @@
 """What the state machine needs of a connection to one PX4 vehicle. Vectors here are (3,), in its local NED frame."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Protocol
@@ -14,6 +15,7 @@ _RESULTS = {1: "temporarily rejected", 2: "denied", 3: "unsupported", 4: "failed
 
 # The modes that the bridge asks for. Any other is known only by its name.
 OFFBOARD, HOLD, LAND = "Offboard", "Hold", "Land"
+PARAMETERS = ("COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_LOW_BAT_ACT", "GF_ACTION", "MPC_XY_VEL_MAX")
 
 
 class Command(Enum):
@@ -50,15 +52,33 @@ class Setpoint:
     accel_mps2: Floats
 
 
+@dataclass(frozen=True)
+class FenceItem:
+    """A corner of a polygon of `size` corners, or the centre of a circle of `size` metres."""
+
+    command: int  # MAV_CMD_NAV_FENCE_*
+    size: float
+    latitude_deg: float
+    longitude_deg: float
+
+
 @dataclass
 class Telemetry:
     """The latest of everything that a vehicle has said."""
 
     fix: Fix | None = None
+    fixes: int = 0  # how many have come
     mode: str = ""  # empty until the first status
     armed: bool = False
     failsafe: bool = False
+    killed: bool = False  # by its kill switch or a flight termination, though it may still count as armed
     battery_fraction: float = math.nan
+    battery_low: bool = False  # by PX4's own thresholds
+    parameters: dict[str, float] = field(default_factory=dict)  # those of `PARAMETERS` that have been read
+    holds_fence: bool = False
+    fence_failure: str = ""
+    link_fault: str = ""  # why this link is not fit to fly on
+    texts: list[tuple[int, str]] = field(default_factory=list)  # news, with levels of `logging`; the reader clears it
     results: dict[int, int] = field(default_factory=dict)  # the last acknowledgement of each command number
     complaints: list[str] = field(default_factory=list)  # why PX4 is unhappy, in its own terms
 
@@ -74,6 +94,7 @@ class Link(Protocol):
     """A transport. No method blocks."""
 
     telemetry: Telemetry
+    reads_parameters: bool
 
     def poll(self, wall_s: float) -> None:
         """Bring `telemetry` up to date. A new sample is a new `Fix` object."""
@@ -83,6 +104,9 @@ class Link(Protocol):
 
     def send_command(self, command: Command) -> None:
         """Send a command once."""
+
+    def send_fence(self, items: Sequence[FenceItem]) -> None:
+        """Begin to replace the vehicle's geofence. `telemetry` tells how that ends."""
 
     def explain_silence(self) -> str:
         """The likely cause, when no status or no position arrives."""

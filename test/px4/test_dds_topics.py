@@ -86,3 +86,18 @@ def test_a_refusal_carries_the_failsafe_flags_and_only_our_own_answers_count():
     assert reader.telemetry.refusal(Command.ARM).startswith(
         "temporarily rejected; its failsafe flags say: battery unhealthy;"
     )
+
+
+@pytest.mark.parametrize(("warning", "low"), [(0, False), (1, True), (3, True), (7, False)])
+def test_the_batterys_warning_is_read_but_charging_is_none(warning, low):
+    reader = TelemetryReader()
+    reader.read("BatteryStatus", SimpleNamespace(connected=True, remaining=0.2, warning=warning))
+    assert reader.telemetry.battery_low is low
+
+
+def test_a_failsafe_flag_that_rises_in_flight_is_news_once():
+    reader = TelemetryReader()
+    reader.read("VehicleStatus", SimpleNamespace(system_id=1, nav_state=18, arming_state=2, failsafe=True))
+    for _ in range(2):
+        reader.read("FailsafeFlags", SimpleNamespace(local_position_invalid=True))
+    assert [text for _, text in reader.telemetry.texts] == ["failsafe flags: local position invalid"]

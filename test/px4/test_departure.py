@@ -1,38 +1,49 @@
 import numpy as np
 import pytest
+import shapely
 
 from emuo_ros.model.config import read_preset
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.geometry import closest_approach_m
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import is_open
-from emuo_ros.px4.departure import choose_stations, way_is_clear
+from emuo_ros.model.site import Buildings, Site
+from emuo_ros.px4.departure import choose_berths, ways_are_clear
 
 PARAMS = Params.from_dict(read_preset("field") | {"tracking_margin_m": 8, "no_fly_zones": "circle 80 0 30"})
 
 
-@pytest.mark.parametrize(("count", "spread_m"), [(2, 0), (4, 3), (16, 0), (16, 30)])
-def test_each_can_leave_once_the_earlier_ones_are_on_station(count, spread_m):
-    pads_m = np.random.default_rng(count).uniform(-spread_m, spread_m, (count, 2))
-    stations_m = choose_stations(PARAMS, pads_m)
-    assert closest_approach_m(stations_m, stations_m) > PARAMS.planned_separation_m
-    assert is_open(PARAMS, stations_m).all()
-    assert PARAMS.zones[0].clearance(pads_m, stations_m)[0].min() >= 0
-    for k in range(count):
-        assert way_is_clear(PARAMS, pads_m[k], stations_m[k], np.stack([stations_m[:k]] * 2, axis=1))
+def ways(pads_m, params=PARAMS):
+    berths = choose_berths(params, np.column_stack([pads_m, np.zeros(len(pads_m))]), 10)
+    return [shapely.LineString([berth.pad_m, berth.station_m]) for berth in berths], berths
+
+
+@pytest.mark.parametrize(("count", "spread_m"), [(2, 0), (4, 3), (9, 5), (16, 0), (16, 30)])
+def test_no_station_is_near_anothers_way_or_a_zone(count, spread_m):
+    lines, berths = ways(np.random.default_rng(count).uniform(-spread_m, spread_m, (count, 2)))
+    for k, berth in enumerate(berths):
+        others = lines[:k] + lines[k + 1 :]
+        assert shapely.distance(shapely.Point(berth.station_m), others).min() > PARAMS.planned_separation_m
+    assert shapely.distance(shapely.Point(80, 0), lines).min() >= 30 + 8
 
 
 def test_pads_that_are_apart_are_their_own_stations():
-    pads_m = np.array([[0.0, 0.0], [0.0, 40.0], [-40.0, 0.0]])
-    assert (choose_stations(PARAMS, pads_m) == pads_m).all()
+    assert [berth.crossing_m for berth in ways([[0.0, 0.0], [0.0, 41.0], [-41.0, 0.0]])[1]] == [0, 0, 0]
 
 
-def test_a_way_that_another_will_cross_is_not_clear():
-    pad_m, station_m = np.array([0.0, 0.0]), np.array([0.0, 100.0])
-    assert not way_is_clear(PARAMS, pad_m, station_m, np.array([[[-50.0, 50.0], [50.0, 50.0]]]))
-    assert way_is_clear(PARAMS, pad_m, station_m, np.array([[[25.0, 50.0], [50.0, 50.0]]]))
+def test_a_crossing_goes_over_the_roofs():
+    block = shapely.Point(0, 0).buffer(70) - shapely.Point(0, 0).buffer(15)
+    site = Site(buildings=Buildings(np.array([block]), np.array([25.0]), np.zeros(1), ("",)))
+    assert [berth.transit_m for berth in ways([[0.0, 0.0], [3.0, 0.0]], PARAMS.with_site(site))[1]] == [35, 35]
+
+
+def test_a_way_that_another_will_cross_or_may_have_strayed_into_is_not_clear():
+    def clear(other_m, radius_m=0.0):
+        return ways_are_clear(PARAMS, np.zeros(2), np.array([[0.0, 100.0]]), np.array([other_m]), [radius_m])[0]
+
+    assert not clear([[-50.0, 50.0], [50.0, 50.0]])
+    assert clear([[25.0, 50.0], [50.0, 50.0]])
+    assert not clear([[25.0, 50.0], [50.0, 50.0]], 5.0)
 
 
 def test_a_pad_inside_a_no_fly_zone_is_refused():
     with pytest.raises(InputError, match=r"the vehicle at \(80, 0\) m has no way"):
-        choose_stations(PARAMS, np.array([[80.0, 0.0]]))
+        ways([[80.0, 0.0]])

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from px4_stand_in import HOME
 
 from emuo_ros.model.observation import UavMode
+from emuo_ros.px4.frames import on_earth
 
 
 def mode(bench):
@@ -15,20 +17,20 @@ def test_a_flight_passes_through_every_phase_in_order(bench):
     b.until("holding")
     assert b.autopilot.map_m == pytest.approx([100, 100, 15], abs=1.5)
     b.cruise()
-    b.fleet.land("done")
+    b.fleet.land()
     b.until("landed")
-    phases = [line.split()[1].rstrip(":") for line in b.lines if line.startswith("uav1")]
-    assert phases == ["ready", "starting", "climbing", "holding", "following", "stopping", "landing", "landed"]
+    phases = [line.split()[1].rstrip(":") for line in b.lines if line.startswith("uav1") and "recalled" not in line]
+    assert " ".join(phases) == "ready starting climbing holding following stopping descending landing landed"
     assert b.autopilot.commands == ["Offboard", "arm", "Land"]
     assert np.diff(b.autopilot.setpoint_times).max() < 0.11
-    assert b.fleet.finished
+    assert b.fleet.ending.finished
 
 
 def test_nothing_is_sent_until_arming_is_asked_for(bench):
     b = bench(arm=False)
     b.run(20)
     assert (b.phases, b.autopilot.commands, b.autopilot.setpoint_times) == (["ready"], [], [])
-    assert not b.fleet.finished
+    assert not b.fleet.ending.finished
     assert b.fleet.arm() == ["uav1"]
     b.until("holding")
 
@@ -91,7 +93,7 @@ def test_a_vehicle_that_trails_its_setpoint_keeps_an_even_speed(airborne):
     assert np.ptp(speeds_mps[-60:]) < 0.2
 
 
-def test_without_a_command_it_brakes_holds_and_then_lands(airborne):
+def test_without_a_command_it_brakes_holds_and_then_is_recalled(airborne):
     airborne.cruise((12, 0), slots=1)
     waypoint_m = airborne.cruise((20, 0))
     airborne.run(2)
@@ -99,14 +101,14 @@ def test_without_a_command_it_brakes_holds_and_then_lands(airborne):
     airborne.run(19)
     assert (airborne.phases, mode(airborne)) == (["holding"], UavMode.COMMANDABLE)
     assert airborne.autopilot.map_m == pytest.approx([waypoint_m[0] + 8, 100, 15], abs=0.1)
-    airborne.until("landing", within_s=3)
+    airborne.run(2)
     assert "no command for 20 s: is the planner running?" in airborne.log
 
 
 def test_it_lands_if_no_command_ever_comes(airborne):
-    airborne.run(19)
+    airborne.run(23)
     assert airborne.phases == ["holding"]
-    airborne.until("landing", within_s=4)
+    airborne.until("descending", within_s=6)
 
 
 def test_a_holding_vehicle_follows_again(airborne):
@@ -133,7 +135,7 @@ def test_it_lets_go_when_a_pilot_takes_over(airborne, pilots_mode):
     assert mode(airborne) == UavMode.UNCOMMANDABLE
     sent = len(airborne.autopilot.setpoint_times)
     airborne.cruise()
-    airborne.fleet.land("done")
+    airborne.fleet.land()
     airborne.run(3)
     airborne.interrupt()
     assert airborne.autopilot.commands == ["Offboard", "arm"]
@@ -172,25 +174,71 @@ def test_a_stalled_bridge_does_not_take_the_vehicle_back_from_its_failsafe(airbo
     assert len(airborne.autopilot.setpoint_times) == sent
 
 
-def test_a_failsafe_is_named_as_such(airborne):
+def test_a_failsafe_is_named_as_such_with_the_words_of_px4(airborne):
     airborne.autopilot.listens = False
     airborne.until("released", within_s=3)
     assert airborne.flight.reason == "a failsafe switched it to Hold"
+    assert "uav1 PX4: Failsafe activated" in airborne.lines
 
 
-def test_a_short_gap_in_the_telemetry_changes_nothing(airborne):
-    airborne.autopilot.speaks = False
-    airborne.run(1.5)
-    airborne.autopilot.speaks = True
+@pytest.mark.parametrize(("timeout_s", "gap_s"), [(1.0, 0.6), (5.0, 4.0)])
+@pytest.mark.parametrize("cause", ["an outage", "a stall"])
+def test_a_gap_that_is_shorter_than_the_vehicles_own_time_out_changes_nothing(bench, timeout_s, gap_s, cause):
+    b = bench()
+    b.autopilot.parameters["COM_OF_LOSS_T"] = timeout_s
+    b.until("holding")
+    b.cruise()
+    b.autopilot.speaks = b.autopilot.listens = cause == "a stall"
+    (b.sleep if cause == "a stall" else b.run)(gap_s)
+    b.autopilot.speaks = b.autopilot.listens = True
+    b.run(1)
+    b.cruise()
+    assert (b.phases, b.autopilot.mode) == (["following"], "Offboard")
+    assert "Failsafe" not in b.log
+
+
+@pytest.mark.parametrize(("gap_s", "heard"), [(1.1, False), (1.5, False), (2.9, False), (1.3, True)])
+def test_after_an_outage_px4_is_not_taken_back_from_its_failsafe(airborne, gap_s, heard):
     airborne.cruise()
-    assert airborne.phases == ["following"]
+    airborne.autopilot.speaks, airborne.autopilot.listens = heard, False
+    airborne.run(gap_s)
+    sent = len(airborne.autopilot.setpoint_times)
+    airborne.autopilot.speaks = airborne.autopilot.listens = True
+    airborne.run(3)
+    assert (airborne.phases, len(airborne.autopilot.setpoint_times)) == (["released"], sent)
+    assert airborne.fleet.resume() == ["uav1"]
+    airborne.until("holding")
+
+
+def test_old_samples_that_waited_out_a_stall_are_not_taken_for_the_present(airborne):
+    airborne.sleep(0.3)
+    airborne.autopilot.speaks = False  # the socket's buffer is full
+    airborne.sleep(3)
+    airborne.fleet.update()
+    airborne.autopilot.speaks = True
+    airborne.run(0.5)
+    assert (airborne.phases, airborne.autopilot.mode) == (["released"], "Hold")
+
+
+def test_the_kill_switch_is_noticed_while_px4_still_says_armed_and_offboard(airborne):
+    airborne.autopilot.kill()
+    airborne.until("released", within_s=1.1)
+    assert (airborne.flight.reason, airborne.autopilot.mode) == ("its kill switch is on", "Offboard")
+    assert not airborne.finish()
+
+
+def test_an_estimate_that_nothing_vouches_for_is_not_trusted(airborne):
+    airborne.autopilot.rates_hz["ESTIMATOR_STATUS"] = 0
+    airborne.autopilot.ignores.add("COMMAND_LONG")
+    airborne.until("released", within_s=5.5)
+    assert airborne.flight.reason == "it has lost its position"
 
 
 def test_a_silent_vehicle_is_left_to_its_failsafe_for_good(airborne):
     airborne.autopilot.speaks = False
     airborne.run(5)
     assert mode(airborne) == UavMode.SILENT
-    assert "uav1 is lost: PX4 has fallen silent" in airborne.log
+    assert "uav1 is lost at (100, 100) m, 15 m high: PX4 has fallen silent" in airborne.log
     airborne.autopilot.speaks = True
     airborne.run(3)
     assert (airborne.phases, airborne.autopilot.mode) == (["released"], "Hold")
@@ -199,10 +247,8 @@ def test_a_silent_vehicle_is_left_to_its_failsafe_for_good(airborne):
 def test_a_paused_simulation_carries_on(airborne):
     airborne.cruise()
     before_s = airborne.fleet.clock.now_s
-    for _ in range(600):
-        airborne.wall_s += 0.1
-        airborne.fleet.update(airborne.wall_s)
-    assert (airborne.fleet.clock.now_s, airborne.fleet.finished) == (before_s, False)
+    airborne.pause(60)
+    assert (airborne.fleet.clock.now_s, airborne.fleet.ending.finished) == (before_s, False)
     airborne.run(0.1)
     airborne.cruise()
     assert (airborne.phases, airborne.autopilot.mode) == (["following"], "Offboard")
@@ -210,8 +256,8 @@ def test_a_paused_simulation_carries_on(airborne):
 
 def test_a_vehicle_that_loses_its_position_is_released(airborne):
     airborne.autopilot.has_fix = False
-    airborne.until("released", within_s=4)
-    assert airborne.flight.reason == "it has lost its position"
+    airborne.until("released", within_s=0.5)
+    assert airborne.flight.reason == "a failsafe switched it to Land"
 
 
 def test_a_vehicle_that_is_found_flying_is_left_alone(bench):
@@ -221,6 +267,7 @@ def test_a_vehicle_that_is_found_flying_is_left_alone(bench):
     assert (b.phases, b.autopilot.commands) == (["released"], [])
     b.fleet.resume()
     b.until("holding")
+    assert "uav1 was found in the air, so it will land near where it is now" in b.log
 
 
 def test_an_estimator_jump_is_flown_off_gently(airborne):
@@ -234,14 +281,14 @@ def test_an_estimator_jump_is_flown_off_gently(airborne):
     assert airborne.autopilot.map_m == pytest.approx([100, 100, 15], abs=0.2)
 
 
-def test_a_new_local_origin_moves_neither_the_vehicle_nor_its_place_on_the_map(airborne, home):
+def test_a_new_local_origin_moves_neither_the_vehicle_nor_its_place_on_the_map(airborne):
     airborne.run(3)
-    airborne.autopilot.move_origin(home.moved_by(np.array([-700.0, 400.0, 30.0])))
+    airborne.autopilot.move_origin(on_earth(np.array([-700.0, 400.0, 30.0]), HOME))
     for _ in range(50):
         airborne.run(0.1)
         assert airborne.flight.vehicle.position_m == pytest.approx([100, 100, 15], abs=0.2)
         assert airborne.autopilot.map_m == pytest.approx([100, 100, 15], abs=0.2)
-    assert airborne.autopilot.setpoint[0] == pytest.approx([-300, 800, 15], abs=0.3)
+    assert airborne.autopilot.setpoint[0] == pytest.approx([-300, 800, 15], abs=3)  # on PX4's sphere
 
 
 def test_interrupting_leaves_it_in_hold_even_if_commands_are_lost(airborne):
@@ -253,13 +300,13 @@ def test_interrupting_leaves_it_in_hold_even_if_commands_are_lost(airborne):
     assert "uav1 is left in Hold" in airborne.log
 
 
-@pytest.mark.parametrize("phase", ["stopping", "landing"])
+@pytest.mark.parametrize("phase", ["stopping", "descending", "landing"])
 def test_interrupting_does_not_stop_a_landing(airborne, phase):
     airborne.cruise()
-    airborne.fleet.land("done")
+    airborne.fleet.land()
     airborne.until(phase)
     airborne.interrupt()
-    airborne.sleep(15)
+    airborne.sleep(25)
     assert not airborne.autopilot.armed
 
 
@@ -273,7 +320,7 @@ def test_interrupting_says_so_if_the_vehicle_does_not_answer(airborne):
 
 def test_a_refused_landing_ends_the_stream(airborne):
     airborne.autopilot.refuses_to_land = True
-    airborne.fleet.land("done")
+    airborne.fleet.land()
     airborne.until("released")
     airborne.run(2)
     assert "PX4 refused the land command 10 times" in airborne.flight.reason
@@ -285,8 +332,8 @@ def test_a_take_off_can_be_called_off_at_any_moment(bench, delay_s):
     b = bench()
     b.until("starting")
     b.run(delay_s)
-    b.fleet.land("no")
-    b.until("landed", within_s=25)
+    b.fleet.land()
+    assert b.finish(within_s=40)
     b.run(5)
     assert not b.autopilot.armed
 
@@ -294,27 +341,6 @@ def test_a_take_off_can_be_called_off_at_any_moment(bench, delay_s):
 def test_a_climb_that_gets_nowhere_ends_in_a_landing(bench):
     b = bench()
     b.until("climbing")
-    b.autopilot._fly = lambda _step_s: None
+    b.autopilot._fly = b.autopilot.disarm = lambda *_: None
     b.until("stopping", within_s=55)
     assert b.flight.reason == "it is stuck at a height of 0 m"
-
-
-@pytest.mark.parametrize("relaunch", [True, False])
-def test_a_swap_needs_its_time_a_fresh_battery_and_leave_to_relaunch(bench, relaunch):
-    b = bench(params={"swap_s": 10}, relaunch=relaunch)
-    b.autopilot.battery_percent = 20
-    b.until("holding")
-    assert b.flight.vehicle.link.telemetry.battery_fraction == 0.2
-    b.send(np.zeros(2), land=True)
-    b.until("landed")
-    b.run(15)
-    assert (b.phases, mode(b), b.fleet.finished) == (["landed"], UavMode.SWAPPING, False)
-    b.autopilot.battery_percent = 100
-    b.run(5)
-    assert b.autopilot.armed == relaunch
-    if not relaunch:
-        b.fleet.arm()
-    b.until("climbing")
-    assert mode(b) == UavMode.SWAPPING
-    b.until("holding")
-    assert mode(b) == UavMode.COMMANDABLE

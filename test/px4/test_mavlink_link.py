@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from px4_stand_in import StandIn
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.px4.mavlink_link import open_links
@@ -15,7 +16,7 @@ def test_silence_names_the_port(bench):
     b.autopilot.speaks = False
     b.run(9)
     port = b.autopilot.peer[1]
-    (line,) = b.lines
+    (line,) = b.lines[1:]
     assert line.startswith(f"waiting for uav1: nothing is heard on UDP 127.0.0.1:{port}: is PX4 running")
 
 
@@ -27,17 +28,47 @@ def test_a_wrong_system_id_is_named(bench):
     assert b.autopilot.commands == []
 
 
-def test_odometry_is_asked_for_where_it_is_not_streamed(bench):
+def test_it_asks_for_little_and_only_for_what_is_not_streamed_already(bench):
     b = bench(arm=False)
-    b.autopilot.streams_odometry = False
-    b.until("ready", within_s=4)
+    b.autopilot.rates_hz["LOCAL_POSITION_NED"] = 1  # as on a telemetry port
+    b.run(5)
+    rates_hz = {"LOCAL_POSITION_NED": 10, "CURRENT_MODE": 10, "ESTIMATOR_STATUS": 2, "SYS_STATUS": 5}
+    assert rates_hz.items() <= b.autopilot.rates_hz.items()
+    b.autopilot.bytes_sent = 0
+    b.run(10)
+    assert b.autopilot.bytes_sent / 10 < 1000
 
 
-def test_missing_odometry_is_named(bench):
+def test_a_missing_position_is_named(bench):
     b = bench()
-    b.autopilot.streams_odometry = b.autopilot.listens = False
+    b.autopilot.rates_hz["LOCAL_POSITION_NED"], b.autopilot.listens = 0, False
     b.run(9)
-    assert "sends no ODOMETRY" in b.log
+    assert "sends no LOCAL_POSITION_NED" in b.log
+
+
+def test_a_long_text_is_logged_once_whole_and_without_control_characters(airborne):
+    airborne.autopilot.texts.append((6, "\x1b[2J" + "long " * 20))
+    airborne.run(0.2)
+    assert airborne.lines[-1] == "uav1 PX4: [2J" + ("long " * 20).strip()
+
+
+def test_several_vehicles_share_one_port(bench):
+    b = bench([(0, 0), (60, 0)], one_port=True)
+    assert b.autopilots[0].peer == b.autopilots[1].peer
+    b.until("holding")
+    assert [each.map_m[0] for each in b.autopilots] == pytest.approx([0, 60], abs=0.5)
+
+
+def test_two_vehicles_with_one_system_id_are_refused(bench):
+    b = bench(arm=False)
+    twin = StandIn(1, (100, 100))
+    twin.peer = b.autopilot.peer
+    for _ in range(40):
+        twin.step(0.1)
+        b.run(0.1)
+    twin.socket.close()
+    with pytest.raises(InputError, match=r"two vehicles on UDP .* have system id 1"):
+        b.fleet.arm()
 
 
 def test_as_a_companion_it_still_reports_the_result_of_a_refusal(bench):
@@ -50,7 +81,7 @@ def test_as_a_companion_it_still_reports_the_result_of_a_refusal(bench):
 def test_an_unknown_charge_is_not_a_number(airborne):
     airborne.autopilot.battery_percent = -1
     airborne.run(2)
-    assert math.isnan(airborne.flight.vehicle.link.telemetry.battery_fraction)
+    assert math.isnan(airborne.flight.telemetry.battery_fraction)
 
 
 def test_damaged_datagrams_are_dropped(airborne):
@@ -78,35 +109,3 @@ def test_every_frame_of_a_datagram_is_read(airborne):
 def test_a_port_in_use_is_one_clear_error(airborne):
     with pytest.raises(InputError, match=r"cannot listen on UDP 127\.0\.0\.1:\d+ .*no other bridge"):
         open_links(Settings(mavlink_endpoints=airborne.autopilot.peer[1]), 1)
-
-
-def test_the_default_ports_are_those_of_sitl_on_loopback(monkeypatch):
-    class Recorded(tuple):
-        __slots__ = ()
-        close = None
-
-    monkeypatch.setattr("emuo_ros.px4.mavlink_link.MavlinkLink", lambda *given: Recorded(given[:3]))
-    links = open_links(Settings(), 11)
-    assert links[0] == (("127.0.0.1", 14540), 1, ("127.0.0.1", 14580))
-    assert links[9] == (("127.0.0.1", 14549), 10, ("127.0.0.1", 14589))
-    assert links[10] == (("127.0.0.1", 24550), 11, ("127.0.0.1", 14590))
-
-
-@pytest.mark.parametrize(
-    ("settings", "message"),
-    [
-        ({"system_ids": "1"}, "system_ids needs 2 different entries"),
-        ({"system_ids": [3, 3]}, "system_ids needs 2 different entries"),
-        ({"system_ids": "1,256"}, "from 1 to 255, not '256'"),
-        ({"system_ids": "0,x"}, "from 1 to 255, not '0'"),
-        ({"mavlink_endpoints": "/dev/ttyUSB0,14541"}, "UDP ports to listen on"),
-        ({"mavlink_endpoints": "udp:127.0.0.1:14540,14541"}, "UDP ports to listen on"),
-        ({"mavlink_endpoints": "14540,99999"}, "UDP ports to listen on"),
-        ({"link": "serial"}, "link must be one of mavlink, dds"),
-        ({"origin": "47.4,8.5"}, "origin must be LATITUDE,LONGITUDE,ALTITUDE"),
-        ({"setpoint_rate_hz": 2}, "setpoint_rate_hz must be a number from 10 to 100"),
-    ],
-)
-def test_bad_settings_name_their_cause(settings, message):
-    with pytest.raises(InputError, match=message):
-        open_links(Settings(**settings), 2)

@@ -10,10 +10,12 @@ from geometry_msgs.msg import Point, Vector3
 from emuo_ros import msg
 from emuo_ros.messages.reading import FRAME, to_ns
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.params import Params
 from emuo_ros.nodes.conversion import header
+from emuo_ros.px4.ending import need
 from emuo_ros.px4.fleet import Fleet
-from emuo_ros.px4.flight import Flight, Phase
+from emuo_ros.px4.flight import Flight
+from emuo_ros.px4.frames import describe
+from emuo_ros.px4.phases import Phase
 from emuo_ros.px4.waypoint import Waypoint
 
 
@@ -31,27 +33,28 @@ def read_waypoints(message: Any) -> dict[str, Waypoint]:
     }
 
 
-def uav_states(fleet: Fleet, params: Params) -> list[msg.UavState]:
+def uav_states(fleet: Fleet) -> list[msg.UavState]:
     """One message for each vehicle that has ever been on the map."""
-    return [_uav_state(fleet, flight, params) for flight in fleet.flights.values() if flight.phase is not Phase.WAITING]
+    return [_uav_state(fleet, flight) for flight in fleet.flights.values() if flight.vehicle.located_s > -math.inf]
 
 
 def diagnostics(fleet: Fleet, node_name: str) -> list[DiagnosticStatus]:
     """One status for each vehicle."""
     statuses = []
     for name, flight in fleet.flights.items():
-        telemetry = flight.vehicle.link.telemetry
+        telemetry = flight.vehicle.telemetry
         level, text = DiagnosticStatus.OK, flight.summary
         if not flight.vehicle.located and not flight.swapping:
             level, text = DiagnosticStatus.STALE, flight.vehicle.explain_absence()
-        elif flight.phase in (Phase.RELEASED, Phase.REFUSED):
+        elif flight.phase in (Phase.RELEASED, Phase.REFUSED) or flight.mishap:
             level = DiagnosticStatus.WARN
         values = {
             "px4_mode": telemetry.mode,
             "armed": str(telemetry.armed).lower(),
             "battery_fraction": f"{telemetry.battery_fraction:.2f}",
             "largest_tracking_error_m": f"{flight.guidance.tracking.largest_m:.1f}",
-            "origin": str(fleet.origin or ""),
+            "origin": describe(fleet.frame) if fleet.frame else "",
+            "needs": need(flight),
         }
         pairs = [KeyValue(key=key, value=value) for key, value in values.items()]
         statuses.append(
@@ -60,10 +63,10 @@ def diagnostics(fleet: Fleet, node_name: str) -> list[DiagnosticStatus]:
     return statuses
 
 
-def _uav_state(fleet: Fleet, flight: Flight, params: Params) -> msg.UavState:
+def _uav_state(fleet: Fleet, flight: Flight) -> msg.UavState:
     vehicle, now_s = flight.vehicle, fleet.clock.now_s
     x, y, z = vehicle.position_m.tolist()
-    charge = vehicle.link.telemetry.battery_fraction
+    charge = vehicle.telemetry.battery_fraction
     state = msg.UavState(
         header=header(to_ns(vehicle.located_s if vehicle.located else now_s)),
         id=vehicle.name,
@@ -71,10 +74,9 @@ def _uav_state(fleet: Fleet, flight: Flight, params: Params) -> msg.UavState:
         mode_text=flight.phase.value if vehicle.located else "lost",
         position=Point(x=x, y=y, z=z),
         battery_fraction=-1.0 if math.isnan(charge) else charge,
+        uncertainty_m=fleet.tower.uncertainty_m(flight),
     )
     if vehicle.located:
         east, north, up = vehicle.velocity_mps.tolist()
         state.velocity = Vector3(x=east, y=north, z=up)
-    elif vehicle.link.telemetry.armed:  # one that fell silent on the ground has only been switched off
-        state.uncertainty_m = min(params.max_speed_mps * (now_s - vehicle.located_s), params.max_silent_radius_m)
     return state

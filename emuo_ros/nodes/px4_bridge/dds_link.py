@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
@@ -11,7 +12,7 @@ from rclpy.node import Node
 from emuo_ros.model.errors import MissingPackageError
 from emuo_ros.nodes.topics import best_effort
 from emuo_ros.px4 import dds_topics
-from emuo_ros.px4.link import AUTOPILOT, OWN_COMPONENT, OWN_SYSTEM, Command, Setpoint
+from emuo_ros.px4.link import AUTOPILOT, OWN_COMPONENT, OWN_SYSTEM, Command, FenceItem, Setpoint
 
 _NOT_CONTROLLED = np.full(3, np.nan, np.float32)
 _ACK_DEPTH = 4
@@ -23,6 +24,8 @@ class DdsLink:
     PX4 publishes its position a hundred times a second, and rclpy's executor would wake for every one. Instead, the
     middleware keeps only the newest message, and `poll` takes that.
     """
+
+    reads_parameters = False
 
     def __init__(self, node: Node, namespace: str) -> None:
         self._node, self._messages = node, load_px4_msgs()
@@ -75,6 +78,10 @@ class DdsLink:
             from_external=True,
             **{f"param{k}": value for k, value in enumerate(command.parameters, 1)},
         )
+
+    def send_fence(self, items: Sequence[FenceItem]) -> None:
+        """There is no topic for it."""
+        self.telemetry.fence_failure = "PX4 takes no geofence over DDS"
 
     def explain_silence(self) -> str:
         """The likely cause, from the ROS graph."""
