@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from emuo_ros.model.config import PRESETS, parse_settings
+from emuo_ros.planning.registry import BUILT_IN
 from emuo_ros.scenario import Scenario, load_scenario
 
 
@@ -13,7 +14,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser, preset: str = "paper
     add("--preset", default=preset, metavar="NAME", help=f"{', '.join(PRESETS)} (default: %(default)s)")
     add("--config", metavar="FILE", help="a ROS parameter file or flat YAML, over the preset")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="one parameter, over the config; repeatable")
-    add("--policy", metavar="NAME", help="emuo (default), paper, nnas, sude, sumtp, cutr, cumtp or module:Class")
+    add("--policy", metavar="NAME", help=f"{', '.join(BUILT_IN)} or module:Class (default: emuo)")
     add("--seed", metavar="N", help="seed of the crowd and the start positions (default: 0)")
     files: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "FILE"}
     add("--tracks", **files, help="tables, GPX, GeoJSON, ns-2, BonnMotion, SUMO or rosbag files, or a folder")

@@ -16,10 +16,12 @@ from emuo_ros.model.config import PRESETS, parse_settings
 from emuo_ros.model.errors import InputError
 from emuo_ros.study import definition
 from emuo_ros.study.cluster import run_on_cluster
-from emuo_ros.study.design import Design, paper_design
+from emuo_ros.study.design import SUITE_POLICIES, Design, paper_design
+from emuo_ros.study.duels import duel_rows
 from emuo_ros.study.folder import StudyFolder
 from emuo_ros.study.results import Results
 from emuo_ros.study.run import Run
+from emuo_ros.study.suite import CASES
 from emuo_ros.study.sweeps import central_point
 from emuo_ros.study.tables import write_tables
 from emuo_ros.study.workers import run_locally, usable_cores
@@ -35,13 +37,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", metavar="FILE", help="a YAML file with the study's design")
     add("--paper", action="store_true", help="the study behind every figure and claim of the paper")
+    add(
+        "--suite",
+        nargs="*",
+        metavar="NAME",
+        help=f"the first policy beside the best of the others, in these scenarios (default: all): {', '.join(CASES)}",
+    )
     add("--quick", action="store_true", help="two seeds, and with --paper fewer sizes")
     add(
         "--policies",
         nargs="+",
         action="extend",
         metavar="NAME",
-        help="names or module:Class (default: 7 built in)",
+        help="names or module:Class (default: 7 built in; with --suite, emuo and its three rivals)",
     )
     add("--sizes", nargs="+", action="extend", metavar="NxM", help="UAVs x subscribers, such as 4x20 8x30")
     add("--seeds", nargs="+", metavar="N", help="a count (default: 10), or the seeds themselves: 5-9 or 1,4,7")
@@ -49,7 +57,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--preset", metavar="NAME", help=f"{', '.join(PRESETS)} (default: paper)")
     add("--config", metavar="FILE", help="a ROS parameter file or flat YAML, over the preset")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of every run; repeatable")
-    add("--tracks", nargs="+", action="extend", metavar="FILE", help="CSV or GPX files, or a folder")
+    add("--tracks", nargs="+", action="extend", metavar="FILE", help="the crowd, in the files that emuo run takes")
+    add("--site", nargs="+", action="extend", metavar="FILE", help="the place, in the files that emuo run takes")
     add("--out", metavar="DIR", help="the study's folder (default: one under runs/, named after the design)")
     add("--no-report", action="store_true", help="write the CSV files only, without figures and report.html")
     where = parser.add_mutually_exclusive_group()
@@ -73,7 +82,10 @@ def run(args: argparse.Namespace) -> int:
         raise
     results = Results(folder)
     write_tables(results)
-    _print_means(results)
+    if results.is_suite and (rows := duel_rows(results)):
+        _print_table(_suite_title(results), rows)
+    else:
+        _print_means(results)
     _print_failures(results)
     print(f"{'written to':<12}{folder.path}")
     if not args.no_report:
@@ -84,8 +96,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _design(args: argparse.Namespace) -> Design:
-    design = paper_design(args.quick) if args.paper else Design()
-    design = replace(design, **definition.read_study_file(args.file)) if args.file else design
+    fields = definition.read_study_file(args.file) if args.file else {}
+    if args.suite is not None:
+        fields["suite"] = definition.parse_suite(args.suite)
+    if "suite" in fields:
+        fields.setdefault("policies", SUITE_POLICIES)
+    design = replace(paper_design(args.quick) if args.paper else Design(), **fields)
     flags = {
         "policies": args.policies and definition.parse_policies(args.policies),
         "sizes": args.sizes and definition.parse_sizes(args.sizes),
@@ -95,6 +111,7 @@ def _design(args: argparse.Namespace) -> Design:
         "preset": args.preset,
         "config": args.config,
         "tracks": args.tracks and tuple(args.tracks),
+        "site": args.site and tuple(args.site),
     }
     return replace(design, **{name: value for name, value in flags.items() if value})
 
@@ -126,10 +143,18 @@ def _print_means(results: Results) -> None:
             for policy in results.policies_at(point)
         ]
         if rows:
-            rows.insert(0, ["policy", "seeds", *metrics])
-            widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-            lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-            print("\n".join(filter(None, [results.label(point), *lines])), end="\n\n")
+            _print_table(results.label(point), [["policy", "seeds", *metrics], *rows])
+
+
+def _suite_title(results: Results) -> str:
+    broken = sum(run.metrics.get("limits_broken", 0) for run in results.runs)
+    return f"Means with 95 % intervals; differences are paired by seed. Limits broken in all runs: {broken:,}"
+
+
+def _print_table(title: str, rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    print("\n".join(filter(None, [title, *lines])), end="\n\n")
 
 
 def _print_failures(results: Results) -> None:

@@ -15,13 +15,18 @@ from emuo_ros.model.params import DECLARATIONS, check_name
 from emuo_ros.study.design import MAX_RUNS
 
 FILE_VERSION = 1
-_KEYS = ("study_version", "policies", "seeds", "sizes", "vary", "preset", "config", "set", "tracks")
+_KEYS = ("study_version", "policies", "seeds", "sizes", "vary", "preset", "config", "set", "tracks", "site", "suite")
 _MAX_VALUES = 1000  # in one list: aliases can make a small file hold a great many
 
 
 def parse_policies(texts: Iterable[str]) -> tuple[str, ...]:
     """Names, apart or joined by commas."""
     return _distinct("policies", _words(texts))
+
+
+def parse_suite(texts: Iterable[str]) -> tuple[str, ...]:
+    """Scenarios' names, apart or joined by commas. None, or the word all, stands for all."""
+    return () if (names := tuple(_words(texts))) == ("all",) else names
 
 
 def parse_sizes(texts: Iterable[str]) -> tuple[tuple[int, int], ...]:
@@ -108,6 +113,8 @@ def _field(name: str, node: yaml.Node, folder: Path) -> Any:
         "config": lambda: _path(folder, _text(node)),
         "set": lambda: _read_mapping(node, lambda name, value: checked(name, _value(value))),
         "tracks": lambda: tuple(_path(folder, text) for text in _texts(node)),
+        "site": lambda: tuple(_path(folder, text) for text in _texts(node)),
+        "suite": lambda: parse_suite(_texts(node)),
     }
     if name not in readers:
         (nearest,) = difflib.get_close_matches(name.lower(), _KEYS, n=1, cutoff=0)

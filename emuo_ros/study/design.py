@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from emuo_ros.model.errors import InputError
-from emuo_ros.planning.registry import BASELINES
+from emuo_ros.planning.registry import BASELINES, RIVALS
 from emuo_ros.scenario import Scenario, load_scenario
 from emuo_ros.study.fingerprints import digest, policy_fingerprint, tracks_fingerprint
 from emuo_ros.study.run import Run
+from emuo_ros.study.suite import SCENARIO, chosen_cases, load_case
 
 MAX_RUNS = 100_000
 DEFAULT_POLICIES = ("emuo", "paper", *BASELINES)
+SUITE_POLICIES = ("emuo", *RIVALS)
 
 Point = dict[str, Any]  # values of the parameters that vary
 
@@ -37,11 +39,20 @@ class Design:
     settings: Mapping[str, Any] = field(default_factory=dict)
     tracks: tuple[str | Path, ...] = ()
     paper: bool = False  # adds the Pareto sweep, and the paper's figures and claims
+    # Out of `repr`, so that a design without them keeps the name that release 1.0.0 gave its folder.
+    site: tuple[str | Path, ...] = field(default=(), repr=False)
+    suite: tuple[str, ...] | None = field(default=None, repr=False)  # its scenarios, or () for all
 
     @property
     def factors(self) -> tuple[str, ...]:
         """The parameters that differ between runs, beside the policy and the seed."""
-        return (*(("uavs", "subscribers") if self.sizes else ()), *self.vary, *(PAPER_WEIGHTS if self.paper else ()))
+        scenario, size = (SCENARIO,) * (self.suite is not None), ("uavs", "subscribers") * bool(self.sizes)
+        return (*scenario, *size, *self.vary, *(PAPER_WEIGHTS if self.paper else ()))
+
+    @property
+    def cases(self) -> tuple[str, ...]:
+        """The suite's scenarios; without a suite, one that has no name."""
+        return ("",) if self.suite is None else chosen_cases(self.suite, bool(self.tracks))
 
     def runs(self) -> list[Run]:
         """Every run, checked, seed by seed: a study that is stopped early has whole pairs to compare."""
@@ -49,27 +60,36 @@ class Design:
         sources = {policy: policy_fingerprint(policy) for policy in self.policies}
         scenarios = list(self._scenarios())
         runs = (
-            Run(replace(scenario, params=scenario.params.replace(policy=policy, seed=seed)), sources[policy], crowd)
+            Run(
+                replace(scenario, params=scenario.params.replace(policy=policy, seed=seed)),
+                sources[policy],
+                crowd,
+                case=case,
+            )
             for seed in self.seeds
-            for scenario, crowd, policies in scenarios
+            for case, scenario, crowd, policies in scenarios
             for policy in policies
         )
-        return list({run.key: run for run in runs}.values())
+        return list({(run.case, run.key): run for run in runs}.values())
 
     def name(self) -> str:
         """A folder's name that the same design always gets, so that repeating a command resumes it."""
-        return f"{'paper' if self.paper else 'study'}-{digest(repr(self).encode())[:8]}"
+        kind = "paper" if self.paper else "study" if self.suite is None else "suite"
+        parts = self, *filter(None, (self.site, self.suite))
+        return f"{kind}-{digest(*(repr(part).encode() for part in parts))[:8]}"
 
     def _check(self) -> None:
         if self.paper and self.vary:
             raise InputError("the paper's study has its own sweeps; leave out vary")
+        if self.suite is not None and (self.paper or self.config or self.site or self.preset != Design.preset):
+            raise InputError("the suite has its own scenarios; leave out paper, preset, config and site, or use set")
         for name, flag in (("policy", "policies"), ("seed", "seeds")):
             if name in self.vary or name in self.settings:
                 raise InputError(f"a study chooses {name} with {flag}, not with set or vary")
         for name in self.factors:
             if self.factors.count(name) > 1 or (name in self.settings and not (self.paper and name in PAPER_WEIGHTS)):
                 raise InputError(f"{name} is given in two of sizes, vary and set; keep one")
-        count = math.prod(map(len, (self.policies, self.seeds, self.sizes or [()], *self.vary.values())))
+        count = math.prod(map(len, (self.cases, self.policies, self.seeds, self.sizes or [()], *self.vary.values())))
         if not 0 < count <= MAX_RUNS:
             raise InputError(f"a study must have 1 to {MAX_RUNS:,} runs; this one has {count:,}")
 
@@ -81,14 +101,17 @@ class Design:
             for point in _grid(PAPER_WEIGHTS):
                 yield point, tuple(policy for policy in self.policies if policy not in BASELINES)
 
-    def _scenarios(self) -> Iterator[tuple[Scenario, str, tuple[str, ...]]]:
-        """Each point's scenario, the fingerprint of its tracks, and its policies. Equal tracks are held once."""
+    def _scenarios(self) -> Iterator[tuple[str, Scenario, str, tuple[str, ...]]]:
+        """Each point's case, scenario, fingerprint of its tracks, and policies. Equal tracks are held once."""
         held: dict[str, Any] = {}
-        for point, policies in self._points():
+        for case, (point, policies) in itertools.product(self.cases, self._points()):
             settings = {**self.settings, **point, "policy": self.policies[0]}
-            scenario = load_scenario(self.preset, self.config, settings, self.tracks)
+            if case:
+                scenario = load_case(case, settings, self.tracks)
+            else:
+                scenario = load_scenario(self.preset, self.config, settings, self.tracks, self.site)
             crowd = tracks_fingerprint(scenario.tracks)
-            yield replace(scenario, tracks=held.setdefault(crowd, scenario.tracks)), crowd, policies
+            yield case, replace(scenario, tracks=held.setdefault(crowd, scenario.tracks)), crowd, policies
 
 
 def paper_design(quick: bool) -> Design:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emuo_ros.model.errors import InputError
+from emuo_ros.study.suite import SCENARIO
 
 if TYPE_CHECKING:
     from emuo_ros.study.design import Design
@@ -40,6 +41,7 @@ class StudyFolder:
                 f"out: {self.path} is not a study, and its {taken[0]} would be lost; choose another folder"
             )
         values = [run.scenario.params.to_dict() for run in runs]
+        listed = "policy", "seed", *design.factors
         manifest = {
             "format": STUDY_FORMAT,
             "version": STUDY_VERSION,
@@ -48,8 +50,9 @@ class StudyFolder:
             "factors": design.factors,
             "params": {name: value for name, value in values[0].items() if all(v[name] == value for v in values)},
             "tracks": [Path(path).name for path in design.tracks],
+            "site": [Path(path).name for path in design.site],
             "runs": [
-                {"key": run.key, **{name: params[name] for name in ("policy", "seed", *design.factors)}}
+                {"key": run.key, **{name: run.case if name == SCENARIO else params[name] for name in listed}}
                 for run, params in zip(runs, values, strict=True)
             ],
         }

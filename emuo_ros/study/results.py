@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 
 from emuo_ros.analysis.summary import limits_broken
 from emuo_ros.study.folder import StudyFolder
+from emuo_ros.study.suite import SCENARIO
 
 Point = tuple[Any, ...]  # one value for each factor
 
@@ -65,6 +66,7 @@ class Results:
     def __init__(self, folder: StudyFolder) -> None:
         self.folder, self.manifest = folder, folder.manifest()
         self.factors: tuple[str, ...] = tuple(self.manifest["factors"])
+        self.is_suite = SCENARIO in self.factors
         self.runs = [self._result(run) for run in self.manifest["runs"]]
         self.policies = list(dict.fromkeys(run.policy for run in self.runs))
         self.points = list(dict.fromkeys(run.point for run in self.runs))
@@ -128,6 +130,8 @@ def shown(value: Any) -> str:
 
 
 def _worded(name: str, value: Any) -> str:
+    if name == SCENARIO:
+        return str(value)
     noun = {"uavs": "UAV", "subscribers": "subscriber"}.get(name)
     return f"{value} {noun}{'s' * (value != 1)}" if noun else f"{name} {shown(value)}"
 

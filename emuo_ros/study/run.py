@@ -13,15 +13,16 @@ import numpy as np
 import emuo_ros
 from emuo_ros import loop
 from emuo_ros.analysis.trace import Row, positions_m
+from emuo_ros.model.airspace import rings_m
 from emuo_ros.model.errors import require
 from emuo_ros.model.params import DECLARATIONS, Params
-from emuo_ros.model.site import NO_SITE
 from emuo_ros.scenario import Scenario
 from emuo_ros.study.fingerprints import digest, policy_fingerprint
 
 QUEUES = ("rate_backlog", "utility_backlog", "power_backlog_mw")
 PATH_SLOTS = 100
 _QUEUE_SAMPLES = 200
+_OUTLINE_PIXELS = 500  # across the area, in a figure
 
 Outcome = dict[str, Any]  # JSON: {"summary", "queues", "paths"}, or {"error"}
 
@@ -34,6 +35,7 @@ class Run:
     policy_source: str
     crowd: str
     version: str = emuo_ros.__version__
+    case: str = ""  # its scenario's name in the suite
 
     @cached_property
     def key(self) -> str:
@@ -54,7 +56,7 @@ class Run:
     def _key(self, values: dict[str, Any], version: str) -> str:
         site = self.scenario.params.given_site
         parts = json.dumps(values, sort_keys=True), self.policy_source, self.crowd, version
-        return digest(*(part.encode() for part in (*parts, *([] if site == NO_SITE else [site.digest]))))
+        return digest(*(part.encode() for part in (*parts, *([] if site.is_bare else [site.digest]))))
 
 
 class RunError(Exception):
@@ -85,12 +87,15 @@ def _check_same_code(run: Run) -> None:
 
 
 class _Sketch:
-    """What the figures need of a trace: the largest backlogs, thinned, and the UAVs' first slots."""
+    """What the figures need of a trace: the largest backlogs, thinned, the UAVs' first slots and the site."""
 
     def __init__(self, params: Params) -> None:
         self._last_slot, self._stride = params.slots, math.ceil(params.slots / _QUEUE_SAMPLES)
         self.queues: dict[str, list[float]] = {name: [] for name in ("slot", *QUEUES)}
         self.paths: dict[str, list[Any]] = {"uavs_m": [], "subscribers_m": []}
+        if not params.given_site.is_bare:
+            region = params.airspace.region.simplify(params.area_m / _OUTLINE_PIXELS)
+            self.paths["airspace_m"] = [np.round(ring_m, 1).tolist() for ring_m in rings_m(region)]
 
     def add(self, row: Row) -> None:
         slot, status = row["slot"], row["planner"]

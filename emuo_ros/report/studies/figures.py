@@ -18,6 +18,7 @@ from emuo_ros.study.sweeps import Sweep, central_point, queue_stability, sweeps
 _QUEUE_TITLES = "Rate floor, S_X (bit/s/Hz)", "Utility, S_Z (bit/s/Hz)", "Mean power, S_Y (mW)"
 _LOG_AXIS_SPAN = 30
 _LOG_POWER_SPAN = 5
+_MOST_LEVEL_LABELS = 4
 _DODGE = 0.6  # of the room between two categories
 
 
@@ -61,7 +62,8 @@ def _lay_out(panel: Any, results: Results, sweep: Sweep) -> tuple[Floats, bool]:
         values = [results.label(point) for point in sweep.points]
     labels = [textwrap.fill(textwrap.shorten(shown(value), 60), 24) for value in values]
     if not all(type(value) in (int, float) for value in values):
-        panel.set_xticks(range(len(values)), labels)
+        slant = {"rotation": 35, "ha": "right"} if len(values) > _MOST_LEVEL_LABELS else {}
+        panel.set_xticks(range(len(values)), labels, **slant)
         panel.set_xlim(-0.5, len(values) - 0.5)
         panel.grid(False, axis="x")
         return np.arange(len(values), dtype=float), False
@@ -101,6 +103,8 @@ def trajectory_figure(results: Results) -> Any:
         run = results.done(policy, point)[0]
         outcome = results.folder.outcome(run.key)
         _draw_ground(panel, outcome["params"], np.reshape(outcome["paths"]["subscribers_m"], (-1, 2)))
+        for ring_m in map(np.array, outcome["paths"].get("airspace_m", [])):
+            panel.fill(*ring_m.T, fill=False, color=palette.INK, linewidth=0.8, label="Edge of the open airspace")
         for k, path_m in enumerate(np.swapaxes(outcome["paths"]["uavs_m"], 0, 1)):
             colour = palette.SERIES[k % len(palette.SERIES)]
             panel.plot(*path_m.T, color=colour, linewidth=0.7, alpha=0.6)

@@ -11,6 +11,7 @@ from emuo_ros.report.studies import figures
 from emuo_ros.report.studies.canvas import METRIC_LABELS, drawing, to_svg
 from emuo_ros.study.claims import check_claims
 from emuo_ros.study.design import PAPER_WEIGHTS
+from emuo_ros.study.duels import duel_rows
 from emuo_ros.study.folder import write_whole
 from emuo_ros.study.results import Results, shown
 from emuo_ros.study.run import PATH_SLOTS
@@ -18,6 +19,7 @@ from emuo_ros.study.sweeps import central_point
 
 _FIGURE_NAMES = ("queue_stability", "trajectories", *METRIC_LABELS, "pareto_frontier")
 _TONES: dict[str, Tone] = {"holds": "good", "partly": "warning", "fails": "bad"}
+_DUEL_TONES: dict[str, Tone] = {"ahead": "good", "behind": "bad"}
 _MOST_ROWS = 500
 _INTERVALS = "Means over the seeds, with 95 % intervals."
 _FIGURE_CAPTION = f"{_INTERVALS} With two seeds, they may run off the panel."
@@ -29,16 +31,17 @@ def write_study_page(results: Results) -> Path:
     sections = [
         Section("Failed runs", _failure_tables(results), "The same command tries them again."),
         Section("The paper's claims", _claim_tables(results)),
+        Section("Beside the best rival", _duel_tables(results)),
         Section("Figures", pictures, "Each is also an SVG file in figures/."),
         Section("Tables", _result_tables(results), "summary.csv, differences.csv and runs.csv hold every number."),
         Section("Parameters", [_parameter_table(results)]),
     ]
     return write_page(
         results.folder.path / "report.html",
-        "The paper, reproduced" if results.manifest["paper"] else "Study",
+        "The paper, reproduced" if results.manifest["paper"] else "The suite" if results.is_suite else "Study",
         subtitle=_subtitle(results),
         notes=_notes(results),
-        cards=list(_cards(results)),
+        cards=[] if results.is_suite else list(_cards(results)),
         sections=sections,
     )
 
@@ -90,7 +93,7 @@ def _subtitle(results: Results) -> str:
     parts = [f"{count:,} {one if count == 1 else many}" for count, one, many in (*counts, (seeds, "seed", "seeds"))]
     tracks = list(map(str, results.manifest["tracks"]))
     crowd = ", ".join(tracks[:3]) + ", …" * (len(tracks) > 3) if tracks else "random walkers"
-    return " · ".join([*parts, crowd])
+    return " · ".join([*parts, *[crowd] * (not results.is_suite), *map(str, results.manifest.get("site", [])[:3])])
 
 
 def _notes(results: Results) -> list[str]:
@@ -137,6 +140,14 @@ def _claim_tables(results: Results) -> list[Table]:
     tones = [_TONES[finding.verdict] for finding in findings]
     columns = "Claim", "Policy", "Measured", "Verdict"
     return [Table("Claimed and measured", columns, findings, caption, tones=tones)] if findings else []
+
+
+def _duel_tables(results: Results) -> list[Table]:
+    if not (results.is_suite and (rows := duel_rows(results))):
+        return []
+    caption = f"{_INTERVALS} A lead counts if the interval of the difference, which is paired by seed, leaves out 0."
+    tones = [_DUEL_TONES.get(row[-1], "neutral") for row in rows[1:]]
+    return [Table(f"{results.policies[0]} in each scenario", rows[0], rows[1:], caption, tones=tones)]
 
 
 def _result_tables(results: Results) -> list[Table]:
