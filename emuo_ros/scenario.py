@@ -1,7 +1,7 @@
 """A scenario: parameters from all their sources, and the tracks and the site that go with them."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,20 +10,24 @@ from typing import Any
 import numpy as np
 import shapely
 
-from emuo_ros.model.arrays import Floats
+from emuo_ros.model.arrays import Floats, Ids
 from emuo_ros.model.config import checked, read_config, read_preset
-from emuo_ros.model.environments import BUILDINGS
 from emuo_ros.model.errors import InputError
+from emuo_ros.model.geometry import length
 from emuo_ros.model.observation import Uavs
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.model.site import NO_SITE, Site
+from emuo_ros.planning.flight.navigation import Navigator
+from emuo_ros.planning.flight.notes import fleet_notes
 from emuo_ros.planning.registry import load_policy
+from emuo_ros.simulation.crowds import crowd_of
 from emuo_ros.simulation.vehicles import uavs_at_rest
 from emuo_ros.simulation.world import World
-from emuo_ros.sites import Drawing, check_typed_zones, choose_area, place, read_drawing
+from emuo_ros.sites import Drawing, building_notes, check_typed_zones, choose_area, place, read_drawing
 from emuo_ros.tracks import Tracks, crowd_notes, implied_values, read_crowd
 
-_MOST_NAMED = 3
+_FIXES_JUDGED = 9  # of each track
 
 Paths = Sequence[str | Path]
 
@@ -40,12 +44,13 @@ class Scenario:
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the files were read, and of what stands in the fleet's way."""
         crowd = crowd_notes(self.tracks, self.params) if self.tracks else ()
-        return (*crowd, *self.site_notes, *_building_notes(self.params), *self.problems)
+        return (*crowd, *self.site_notes, *building_notes(self.params), *self.problems)
 
     @cached_property
     def problems(self) -> tuple[str, ...]:
         """Those of the notes that say what stands in the fleet's way."""
-        return ()
+        people_m, people = _whereabouts(self.params, self.tracks)
+        return tuple(fleet_notes(self.params, people_m, people))
 
     def world(self, start: Uavs | None = None) -> World:
         """A new world. The UAVs begin at `start`, or where the policy prescribes, or at random."""
@@ -110,18 +115,18 @@ def draft_scenario(
     return draft
 
 
-def _building_notes(params: Params) -> Iterator[str]:
-    given = params.given_site
-    if params.environment == BUILDINGS and not given.buildings and given.frame:
-        what = "the buildings are made up" if params.site.buildings else "nothing is in the radio's way"
-        yield f"No buildings are given for this place, so {what}. Give the real ones with --site."
-    if roofs := [barrier.name for barrier in params.airspace.keep_out if barrier.kind == "roof"]:
-        more = f"; and {len(roofs) - _MOST_NAMED} more groups" * (len(roofs) > _MOST_NAMED)
-        yield (
-            f"UAVs keep clear of roofs within {params.roof_clearance_m:g} m of their altitude: "
-            f"{'; '.join(roofs[:_MOST_NAMED])}{more}. At altitude_m="
-            f"{math.floor(params.site.buildings.roof_m.max() + params.roof_clearance_m) + 1} they would pass over all."
-        )
+def _whereabouts(params: Params, tracks: Tracks | None) -> tuple[Floats, Ids]:
+    """Each person's place (M, 2) and id. A walker's is their start, and a track's the median fix by remoteness."""
+    if tracks is None:
+        crowd_seed = np.random.SeedSequence(params.seed).spawn(1)[0]  # as the world draws it
+        return crowd_of(params, None, np.random.default_rng(crowd_seed)).next_positions()[1], ()
+    people = tracks.ids[: params.subscribers]
+    bounds = np.searchsorted(tracks.fix_person, np.arange(len(people) + 1))
+    fixes_m = tracks.fix_position_m[np.linspace(bounds[:-1], bounds[1:] - 1, _FIXES_JUDGED, axis=1).round().astype(int)]
+    all_m, base_m = fixes_m.reshape(-1, 2), np.vstack([landing_pads(params), params.base_m])[0]
+    nearest_m = Navigator(params).reachable_m(np.broadcast_to(base_m, all_m.shape), all_m).reshape(fixes_m.shape)
+    order = np.lexsort([length(fixes_m - base_m), length(fixes_m - nearest_m)])
+    return fixes_m[np.arange(len(people)), order[:, _FIXES_JUDGED // 2]], people
 
 
 def _listed(paths: Paths) -> Paths:

@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from emuo_ros.cli.output import print_notes
 from emuo_ros.messages.places import origin_text
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError, MissingPackageError
-from emuo_ros.model.placement import landing_pads
 from emuo_ros.model.values import ParamValues
 from emuo_ros.scenario import Draft, draft_scenario
 from emuo_ros.sites import Drawing, OnlyZonesError, place, read_drawing
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         params, notes, problems = _checked(draft)
         facts = _facts(params, draft)
         people_m = draft.tracks.fix_position_m if draft.tracks else people_m
-    _print([*facts, *_barriers(params, flown=problems is not None)])
+    _print([*facts, *_listed(params, flown=problems is not None)])
     print_notes(notes)
     _print([("problem", text) for text in problems] if problems else [("problems", "none")] * (problems is not None))
     if not args.no_report:
@@ -65,9 +65,9 @@ def _checked(draft: Draft) -> tuple[ParamValues, list[str], list[str]]:
     """The parameters, the notes and the problems. A site that no fleet can fly is still worth drawing."""
     try:
         scenario = draft.scenario()
+        problems = list(scenario.problems)
     except InputError as error:
         return ParamValues(**draft.values, given_site=draft.site), draft.notes, [str(error)]
-    problems = list(scenario.problems)
     return scenario.params, [note for note in scenario.notes if note not in problems], problems
 
 
@@ -91,15 +91,12 @@ def _facts(params: ParamValues, draft: Draft) -> list[tuple[str, str]]:
     site, airspace = params.given_site, params.airspace
     width_m, depth_m = np.ptp(np.reshape(airspace.fence.bounds, (2, 2)), axis=0)
     fence = f"{width_m:,.0f} × {depth_m:,.0f} m, {airspace.fence.area / 1e4:,.1f} ha"
-    pads_m = landing_pads(params)
-    drawn = sum(bool((site.pads_m == pad_m).all(axis=1).any()) for pad_m in pads_m)
     facts = [
         ("origin", origin_text(site.frame) if site.frame else ""),
         ("area", f"{params.area_m:,.0f} m square, round {draft.area_round}"),
         ("fence", fence if site.fence else f"none is drawn, so it is a square round the area: {fence}"),
         ("open", f"{airspace.region.area / airspace.fence.area:.0%} of the fence, at {params.altitude_m:g} m"),
         ("base", "{:,.0f} m east and {:,.0f} m north of the origin".format(*params.base_m)),
-        ("pads", f"{len(pads_m)} for {params.uavs} UAVs: {drawn} as drawn, {len(pads_m) - drawn} on open ground"),
     ]
     if buildings := site.buildings:
         ground = f"ground from {buildings.ground_m.min():,.0f} to {buildings.ground_m.max():,.0f} m"
@@ -110,12 +107,18 @@ def _facts(params: ParamValues, draft: Draft) -> list[tuple[str, str]]:
     return facts
 
 
-def _barriers(params: ParamValues, *, flown: bool) -> list[tuple[str, str]]:
-    from emuo_ros.report.site_tables import barrier_rows
+def _listed(params: ParamValues, *, flown: bool) -> Iterator[tuple[str, str]]:
+    """A line for each pad, zone and high roof. The drawing has room for more."""
+    from emuo_ros.report.site_tables import barrier_rows, pad_rows
 
-    rows = barrier_rows(params)
-    lines = [(kind, f"{name}: {heights}" + f"; {effect}" * flown) for kind, name, heights, effect in rows]
-    return lines[:_MOST_LISTED] + [("", f"and {len(lines) - _MOST_LISTED:,} more")] * (len(lines) > _MOST_LISTED)
+    pads = [("pad", "{}: {}, {}; {}".format(*row)) for row in pad_rows(params)] if flown else []
+    barriers = [
+        (kind, f"{name}: {heights}" + f"; {effect}" * flown) for kind, name, heights, effect in barrier_rows(params)
+    ]
+    for lines in (pads, barriers):
+        yield from lines[:_MOST_LISTED]
+        if len(lines) > _MOST_LISTED:
+            yield "", f"and {len(lines) - _MOST_LISTED:,} more"
 
 
 def _print(lines: list[tuple[str, str]]) -> None:

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from emuo_ros.model.arrays import Bools, Floats, Ints
+from emuo_ros.model.hills import hills
 from emuo_ros.model.site import Site
 from emuo_ros.model.zones import parse_zones
 
@@ -195,23 +196,26 @@ def airspace_of(
     # A zone below the altitude counts too: a UAV must be able to come down wherever it is.
     drawn = [Barrier("zone", zone.name, zone.shape) for zone in site.zones if zone.reaches(-np.inf, band_m[1])]
     shapely.prepare(fence)
-    keep_out = (*typed, *drawn, *_high_roofs(site, *band_m))
+    keep_out = (*typed, *drawn, *_high_roofs(site, fence, *band_m))
     return Airspace(fence, tuple(b for b in keep_out if fence.dwithin(b.shape, b.radius_m + margin_m)), margin_m)
 
 
-def _high_roofs(site: Site, lowest_m: float, altitude_m: float) -> Iterator[Barrier]:
-    """Each with the clearance round it, and merged where that leaves no way between them."""
+def _high_roofs(site: Site, fence: BaseGeometry, lowest_m: float, altitude_m: float) -> Iterator[Barrier]:
+    """Each with the clearance round it and the hill under it, and merged where that leaves no way between them."""
     buildings, clearance_m = site.buildings, altitude_m - lowest_m
     high = np.flatnonzero(buildings.roof_m >= lowest_m)
     if not len(high):
         return
     slack_m = clearance_m / 10  # for simplifying: a city's outline has far more corners than a flight needs
     widened = shapely.buffer(buildings.footprints[high], 1.09 * (clearance_m + slack_m), quad_segs=2)
-    for part in shapely.get_parts(shapely.union_all(widened).simplify(slack_m)):
-        within = np.intersect1d(buildings.tree.query(part, "intersects"), high)
-        top = within[buildings.roof_m[within].argmax()]
-        name = f"{buildings.names[top] or 'a roof'} at {buildings.roof_m[top]:.0f} m"
-        yield Barrier("roof", name + f" and {len(within) - 1} more" * (len(within) > 1), shapely.Polygon(part.exterior))
+    ground = hills(site, lowest_m, fence)
+    for part in shapely.get_parts(shapely.union_all([*widened, *ground]).simplify(slack_m)):
+        names = ["a hill"] * int(shapely.intersects(ground, part).any())
+        if len(within := np.intersect1d(buildings.tree.query(part, "intersects"), high)):
+            top = within[buildings.roof_m[within].argmax()]
+            more = f" and {len(within) - 1} more" * (len(within) > 1)
+            names.append(f"{buildings.names[top] or 'a roof'} at {buildings.roof_m[top]:.0f} m{more}")
+        yield Barrier("roof", " with ".join(names), shapely.Polygon(part.exterior))
 
 
 def _rim(shape: BaseGeometry) -> BaseGeometry:

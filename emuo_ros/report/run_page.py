@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from emuo_ros.analysis.trace import Row
 from emuo_ros.messages.places import origin_text
 from emuo_ros.model.params import DECLARATIONS
+from emuo_ros.planning.flight.notes import fleet_notes
 from emuo_ros.report.answers import answers
 from emuo_ros.report.blocks import Section
 from emuo_ros.report.coverage_charts import coverage_charts
@@ -17,7 +20,8 @@ from emuo_ros.report.service_charts import playback_charts, service_charts
 from emuo_ros.report.site_tables import barrier_tables
 from emuo_ros.report.tables import fallback_tables, limits_table, parameter_tables
 from emuo_ros.report.time_chart import TimeCharts
-from emuo_ros.report.wording import count, duration
+from emuo_ros.report.wording import count, duration, sentence
+from emuo_ros.sites import building_notes
 
 _VEHICLE = ("max_speed_mps", "max_accel_mps2", "battery_j")  # the defaults of these are the paper's
 
@@ -65,9 +69,17 @@ def _notes(history: History) -> list[str]:
             f"{params.altitude_m:g} m up, turns at once and never lands. "
             "For real multicopters over a town, run the preset town: emuo sim --preset town"
         )
+    notes += [*building_notes(params), *_fleet_notes(history)]
     if missing := len(DECLARATIONS.keys() - given.keys()):
         notes.append(f"The trace leaves out {count(missing, 'parameter')}; the report assumes the defaults.")
     return notes
+
+
+def _fleet_notes(history: History) -> list[str]:
+    """What stood in the fleet's way, for the crowd at its largest."""
+    people = max((snapshot.subscribers for snapshot in history.frames.snapshots), key=lambda table: len(table.ids))
+    people_m = np.column_stack([people["x"], people["y"]]) if people.ids else np.empty((0, 2))
+    return [sentence(note) for note in fleet_notes(history.params, people_m, people.ids)]
 
 
 def _charts(history: History) -> list[Section]:

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from emuo_ros.model.arrays import Floats
-from emuo_ros.model.placement import landing_pads
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.values import ParamValues
 from emuo_ros.report import palette
 from emuo_ros.report.backdrop import backdrop

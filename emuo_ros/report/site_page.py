@@ -8,13 +8,13 @@ import shapely
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.placement import landing_pads
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.values import ParamValues
 from emuo_ros.report import palette
 from emuo_ros.report.blocks import Card, Chart, Section
 from emuo_ros.report.page import is_report, page_path, require_libraries, write_page
 from emuo_ros.report.site_layers import hatched, map_layout, outlines, site_layers, view_round
-from emuo_ros.report.site_tables import barrier_tables
+from emuo_ros.report.site_tables import barrier_tables, pad_tables
 from emuo_ros.report.time_chart import Trace
 from emuo_ros.report.wording import count
 
@@ -39,12 +39,13 @@ def write_site_page(
     if out.exists() and not is_report(out):
         raise InputError(f"{out} is there already, and is not a report; choose another place with --out")
     view_m = view_round(params, np.vstack([people_m, params.site.pads_m]))
-    traces = site_layers(params, view_m)
+    traces, tables = site_layers(params, view_m), barrier_tables(params, folded=False)
     if problems is None:
         traces = [trace for trace in traces if trace["name"] != "Geofence"]
         card = Card("Can it be flown?", "Nothing says where to fly", facts)
     else:
         traces += [*_faults(params), *_people(people_m)]
+        tables += pad_tables(params)
         answer = count(len(problems), "problem") if problems else "Nothing is wrong"
         card = Card("Can it be flown?", answer, facts, "bad" if problems else "good")
     layout = map_layout(params, view_m) | {"showlegend": True}
@@ -55,7 +56,7 @@ def write_site_page(
         subtitle=f"A site, for flight at {params.altitude_m:g} m",
         cards=[card],
         notes=[*(problems or ()), *notes],
-        sections=[Section("Map", [chart, *barrier_tables(params, folded=False)])],
+        sections=[Section("Map", [chart, *tables])],
     )
 
 

@@ -1,10 +1,30 @@
-"""A site's zones and high roofs, in words."""
+"""A site's pads, zones and high roofs, in words."""
 
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.site import NoFlyZone
 from emuo_ros.model.values import ParamValues
 from emuo_ros.report.blocks import Table
 
 MOST_ROWS = 200
+
+
+def pad_rows(params: ParamValues) -> list[tuple[str, str, str, str]]:
+    """For each pad that is used: its number, its latitude and longitude, and who chose it. None without an origin."""
+    site, pads_m = params.site, landing_pads(params)
+    if site.frame is None:
+        return []
+    drawn = (pads_m[:, None] == site.pads_m).all(axis=2).any(axis=1)
+    places = zip(*site.frame.to_degrees(pads_m), drawn, strict=True)
+    return [
+        (str(number), f"{latitude:.6f}", f"{longitude:.6f}", "as drawn" if is_drawn else "put on open ground")
+        for number, (latitude, longitude, is_drawn) in enumerate(places, 1)
+    ]
+
+
+def pad_tables(params: ParamValues) -> list[Table]:
+    """One table, if the pads have a place on Earth."""
+    rows = pad_rows(params)
+    return [Table("Pads", ("Pad", "Latitude", "Longitude", "Place"), rows)] if rows else []
 
 
 def barrier_rows(params: ParamValues) -> list[tuple[str, str, str, str]]:

@@ -40,3 +40,8 @@ def duration(time_s: float) -> str:
     hours, rest_s = divmod(round(time_s), 3600)
     parts = ((hours, "h"), (rest_s // 60, "min"), (0 if hours else rest_s % 60, "s"))
     return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
+
+
+def sentence(note: str) -> str:
+    """A console's note, with a capital and a full stop."""
+    return note[:1].upper() + note[1:].removesuffix(".") + "."

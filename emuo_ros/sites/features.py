@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
@@ -89,7 +90,7 @@ def plain_name(value: Any) -> str:
     """A name as one short line of printable text."""
     if isinstance(value, bool) or not isinstance(value, (str, int, float)):
         return ""
-    name = " ".join(str(value).split())[:MAX_NAME_LENGTH]
+    name = unicodedata.normalize("NFC", " ".join(str(value).split())[:MAX_NAME_LENGTH])
     return name if name.isprintable() else "".join(filter(str.isprintable, name))
 
 

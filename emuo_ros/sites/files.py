@@ -1,6 +1,7 @@
 """From files to a `Drawing`. A file's content shows its format, whatever its name."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from emuo_ros.sites.limits import MAX_BYTES, MAX_CORNERS, MAX_DEPTH, MAX_SHAPES
 from emuo_ros.sites.qgc_plan import is_plan, read_plan
 
 _FORMATS = "GeoJSON, a QGroundControl plan, KML, KMZ, ED-269 or ED-318"
+_LAST_COMMA = re.compile(r",\s*[]}]\Z")
 
 
 def read_drawing(paths: Sequence[str | Path]) -> Drawing:
@@ -67,6 +69,8 @@ def _parse_json(text: str, path: Path) -> Any:
         return json.loads(text.replace("\u00a0", " "), strict=False)
     except json.JSONDecodeError as error:
         cause = "the file ends too soon" if error.pos >= len(text.rstrip()) else error.msg.removesuffix(" at")
+        if _LAST_COMMA.search(text[max(error.pos - 200, 0) : error.pos + 1]):
+            cause = "a comma stands after the last item"
         raise InputError(f"{path}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}.") from None
     except RecursionError:
         raise InputError(f"{path}: the file is nested deeper than the limit of {MAX_DEPTH}.") from None

@@ -135,3 +135,15 @@ def test_without_an_origin_there_are_no_paths(traces):
 def test_the_papers_vehicle_is_named_as_such(traces, tmp_path, params, said):
     page = write_report(traces.write(tmp_path / "trace.jsonl", traces.header(**params))).read_text("utf-8")
     assert ("idealised vehicle" in page, "--preset town" in page) == (said, said)
+
+
+def test_the_report_says_what_stood_in_the_fleets_way(traces, tmp_path):
+    header = traces.header(environment="buildings", battery_j=1e5)
+    header["site"] = Site(
+        FRAME, shapely.box(0, 0, 500, 500), (NoFlyZone("Rails", shapely.box(0, 420, 500, 440)),)
+    ).to_json()
+    trace = tmp_path / "trace.jsonl"
+    trace.write_text("".join(json.dumps(row) + "\n" for row in (header, *traces.rows())))
+    page = write_report(trace).read_text("utf-8")
+    assert "No buildings are given for this place" in page
+    assert "No way leads home from 12% of the open airspace" in page

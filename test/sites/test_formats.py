@@ -184,3 +184,8 @@ def test_the_real_files(studio, shared):
     params = studio.load(studio.geojson(studio.fence()), airspace / "ed269_switzerland.json", altitude_m=90).params
     assert [zone.floor_m for zone in params.site.zones] == [None, 50, 100]
     assert params.airspace.keep_out == ()
+
+
+def test_a_name_is_the_same_however_its_accents_are_stored(studio):
+    zone = studio.feature(studio.box(50, 50, 90, 90), role="no_fly", name="Bu\u0308hne")
+    assert studio.site(studio.geojson(studio.fence(), zone)).zones[0].name == "B\u00fchne"

@@ -142,3 +142,22 @@ def test_a_presets_zones_leave_a_site_and_are_named_among_tracks(studio):
     scenario = studio.load(tracks=[FILES / "preset_zones.csv"], preset="mission")
     assert len(scenario.params.airspace.keep_out) == 2
     assert any("lie on your tracks' map" in note for note in scenario.notes)
+
+
+def test_a_hill_is_kept_clear_of_between_its_buildings_too(studio):
+    huts = [(east, north, 300) for east in (50, 250) for north in (50, 450)]
+    huts += [(east, north, 420) for east in (700, 950) for north in (100, 400)]
+    features = [studio.feature(studio.box(x, y, x + 9, y + 9), height=5, ground_m=z) for x, y, z in huts]
+    drawn = studio.geojson(studio.fence(1000), studio.point(150, 250, role="pad"), *features)
+    scenario = studio.load(drawn, preset="town")
+    params, grid_m = scenario.params, np.mgrid[1:1000:7, 1:1000:7].reshape(2, -1).T.astype(float)
+    ground_m, is_open = params.site.ground_m(grid_m), params.airspace.is_open(grid_m)
+    assert not params.airspace.is_open(np.array([[830.0, 250]]))[0]  # 190 m from the nearest hut
+    assert (ground_m[is_open].max() < 90, is_open[ground_m < 30].all()) == (True, True)
+    assert any("a hill with a roof at 11" in note for note in scenario.notes)
+
+
+def test_the_people_named_out_of_reach_are_those_of_the_run(studio):
+    scenario = studio.load(preset="mission", no_fly_zones="polygon 700 -200 740 -200 740 1200 700 1200", seed=3)
+    far_m = [place_m for place_m in scenario.world().truth.subscribers.position_m if place_m[0] > 860]
+    assert "({:.0f}, {:.0f}) m".format(*far_m[0]) in scenario.notes[-1]

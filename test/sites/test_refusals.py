@@ -164,3 +164,8 @@ def test_a_damaged_file_gives_a_sound_site_or_one_message(studio, kind):
         json.dumps(site.to_json(), allow_nan=False)
     assert 0 < len(messages) < rounds
     assert [text for text in messages if not text.startswith(str(path)) or "\n" in text] == []
+
+
+def test_a_comma_after_the_last_item_is_named(studio):
+    refusal = studio.refusal(studio.write("site.geojson", '{"features": [],\n}'))
+    assert refusal.endswith(("not valid JSON: a comma stands after the last item.", "before end of object."))

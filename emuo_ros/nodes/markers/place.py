@@ -8,8 +8,8 @@ import shapely
 from shapely.geometry.polygon import orient
 
 from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import landing_pads
 from emuo_ros.nodes.markers.drawing import GREY, ORANGE, SKY, VERMILION, WHITE, Kind, Shape, at, outline, pairs
 
 _MOST_EDGES = 500  # of a layer of the airspace, which goes out with every picture

@@ -35,7 +35,11 @@ def _pad_notes(params: Params) -> Iterator[str]:
             where = "outside the fence" if barrier.kind == "fence" else f"in {barrier.name!r:.80}"
             fault = f"is {where}" + " or within tracking_margin_m of that" * bool(params.tracking_margin_m)
         yield f"the pad at {_place(drawn_m[k])} {fault}, and is not used"
-    if len(drawn_m) and (added := len(pads_m) - used.sum()):
+    on, building = params.given_site.buildings.tree.query(shapely.points(drawn_m[used]), "within")
+    for pad_m, k in zip(drawn_m[used][on[:_NAMED]], building.tolist(), strict=False):
+        name = params.site.buildings.names[k]
+        yield f"the pad at {_place(pad_m)} is in a building{f' ({name!r:.80})' * bool(name)}: move it to open ground"
+    if not used.all() and (added := len(pads_m) - used.sum()):
         yield f"{used.sum()} of the site's pads can be used, so {added} more are put on open ground near the base"
 
 
