@@ -17,6 +17,7 @@ AIRSPACE_LIMITS = ("geofence", "no_fly")
 ENERGY_LIMITS = ("flat",)
 _SLACK_M = 1e-3
 _SLACK_W = 1e-9
+_LIFT_OFF_M = 1.0  # more than a standing vehicle's height seems to wander
 _MEAN_POWER_SLACK = 1.01
 
 
@@ -33,7 +34,7 @@ class Limits:
         self._ids = tuple(header["uavs"]["id"])
         self._position_m = positions_m(header["uavs"])
         self._step_m = np.zeros_like(self._position_m)
-        self._down = _is_down(header["uavs"])
+        self._ground_m = _ground_m(header["uavs"], np.full(len(self._ids), np.nan))
         measured = bool(header.get("measured"))
         self._max_step_m = params.max_step_m + 2 * params.tracking_margin_m * measured
         self._max_step_change_m = math.inf if measured else params.max_step_change_m
@@ -61,11 +62,13 @@ class Limits:
         return {name: int(self._broken[name]) for name in names}
 
     def _add_flight(self, uavs: Row) -> None:
-        params, ids, now_m, down = self._params, tuple(uavs["id"]), positions_m(uavs), _is_down(uavs)
+        params, ids, now_m = self._params, tuple(uavs["id"]), positions_m(uavs)
         index = find(ids, self._ids)
+        stood_m = carry_over(self._ground_m, index, np.nan)
+        down = np.isfinite(ground_m := _ground_m(uavs, stood_m))
         before_m = carry_over(self._position_m, index, np.nan)
         step_m = now_m - before_m  # NaN, which breaks no limit, for a newcomer and after missing slots
-        before_m = np.where(np.isnan(before_m) | carry_over(self._down, index, False)[:, None], now_m, before_m)
+        before_m = np.where(np.isnan(before_m) | np.isfinite(stood_m)[:, None], now_m, before_m)
         change_m = step_m - carry_over(self._step_m, index, 0.0)
         start_m, end_m = before_m[~down], now_m[~down]
         self.latest_approach_m = closest_approach_m(start_m, end_m)
@@ -79,7 +82,7 @@ class Limits:
             **_trespasses(params.airspace, start_m, end_m),
         }
         self._broken.update({name: int(np.count_nonzero(np.array(found))) for name, found in breaches.items()})
-        self._ids, self._position_m, self._step_m, self._down = ids, now_m, step_m, down
+        self._ids, self._position_m, self._step_m, self._ground_m = ids, now_m, step_m, ground_m
 
     def _add_energy(self, uavs: Row) -> None:
         modes = uavs.get("mode", [UavMode.COMMANDABLE] * len(uavs["id"]))
@@ -100,11 +103,18 @@ class Limits:
             self._slots_flown[name] += 1
 
 
-def _is_down(uavs: Row) -> Bools:
-    """Which are known to be on the ground, where no limit of flight binds them."""
+def _ground_m(uavs: Row, stood_m: Floats) -> Floats:
+    """The heights of those known to be on the ground, where no limit of flight binds them; NaN for the others.
+
+    A real vehicle says that it climbs, to have the sky cleared, well before it leaves where it `stood_m`.
+    """
     count = len(uavs["id"])
-    grounded = np.isin(uavs.get("phase", [Phase.UNKNOWN] * count), (Phase.GROUNDED, Phase.READY))
-    return np.asarray(grounded & np.isfinite(np.array(uavs.get("z", [None] * count), float)))
+    phase, height_m = (
+        np.array(uavs.get("phase", [Phase.UNKNOWN] * count)),
+        np.array(uavs.get("z", [None] * count), float),
+    )
+    waiting_m = np.where((phase == Phase.CLIMBING) & (height_m < stood_m + _LIFT_OFF_M), stood_m, np.nan)
+    return np.where(np.isin(phase, (Phase.GROUNDED, Phase.READY)), height_m, waiting_m)
 
 
 def _trespasses(airspace: Airspace, start_m: Floats, end_m: Floats) -> dict[str, Bools]:

@@ -44,3 +44,15 @@ def test_separation_binds_only_those_in_the_air():
 def test_a_step_across_a_notch_in_the_fence_counts():
     params = PARAMS.with_site(Site(fence=shapely.box(0, 0, 500, 500).difference(shapely.box(100, 0, 104, 60))))
     assert broken([97], [107], params=params) == {"geofence": 1}
+
+
+def test_a_vehicle_that_waits_for_the_sky_to_clear_is_down_until_it_rises():
+    def uavs(phase, z):
+        radio = {"tx_power_w": [0.1] * 2, "serves": [[]] * 2}
+        return {"id": ["a", "b"], "x": [0, 3], "y": [0, 0], "z": [z, 120], "phase": [phase, Phase.CRUISING]} | radio
+
+    limits, counts = Limits(PARAMS, {"uavs": uavs(Phase.READY, 7)}), []
+    for slot, z in enumerate([7.2, 7.8, 8.3], 1):
+        limits.add({"slot": slot, "uavs": uavs(Phase.CLIMBING, z)})
+        counts += limits.broken(("separation",)).values()
+    assert counts == [0, 0, 1]
