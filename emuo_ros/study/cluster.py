@@ -7,7 +7,7 @@ from typing import Any
 
 from emuo_ros.model.errors import InputError, require
 from emuo_ros.planning.registry import load_policy
-from emuo_ros.study.fingerprints import policy_sources
+from emuo_ros.study.fingerprints import channel_sources, policy_sources
 from emuo_ros.study.run import Outcome, Run, execute
 from emuo_ros.tracks import Tracks
 
@@ -25,7 +25,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
     except (OSError, ValueError, TypeError) as error:  # the last for TLS without its certificates
         raise InputError(f"scheduler: there is no Dask scheduler at {address!r:.80}: {error}") from None
     with client:
-        _send_policies(client, {run.scenario.params.policy for run in runs})
+        _send_code(client, runs)
         # A task and not scattered data, which would be lost with the worker that held it.
         tracks = {run.crowd: run.scenario.tracks for run in runs}
         crowds = {crowd: client.submit(_as_it_is, each, pure=False) for crowd, each in tracks.items()}
@@ -44,15 +44,16 @@ async def _knock(distributed: Any, address: str) -> None:
     await connection.close()
 
 
-def _send_policies(client: Any, policies: set[str]) -> None:
+def _send_code(client: Any, runs: Sequence[Run]) -> None:
     """Loose files go to every worker, also to those that join later. Packages must be installed there."""
-    for policy in sorted(policies):
-        for name, path in policy_sources(policy).items():
-            if ":" in policy and "/" not in name:
-                try:
-                    client.upload_file(str(path))
-                except Exception as error:  # importing runs the user's code
-                    raise InputError(f"policy {policy!r} cannot be loaded on the cluster: {error}") from None
+    for parameter, sources_of in (("channel_model", channel_sources), ("policy", policy_sources)):
+        for target in sorted({getattr(run.scenario.params, parameter) for run in runs}):
+            for name, path in sources_of(target).items():
+                if ":" in target and "/" not in name:
+                    try:
+                        client.upload_file(str(path))
+                    except Exception as error:  # importing runs the user's code
+                        raise InputError(f"{parameter} {target!r} cannot be loaded on the cluster: {error}") from None
 
 
 def _as_it_is(tracks: Tracks | None) -> Tracks | None:

@@ -4,13 +4,14 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.planning.registry import BASELINES, RIVALS
 from emuo_ros.scenario import Scenario, load_scenario
-from emuo_ros.study.fingerprints import digest, policy_fingerprint, tracks_fingerprint
+from emuo_ros.study.fingerprints import code_fingerprint, digest, tracks_fingerprint
 from emuo_ros.study.run import Run
 from emuo_ros.study.suite import SCENARIO, chosen_cases, load_case
 
@@ -57,12 +58,12 @@ class Design:
     def runs(self) -> list[Run]:
         """Every run, checked, seed by seed: a study that is stopped early has whole pairs to compare."""
         self._check()
-        sources = {policy: policy_fingerprint(policy) for policy in self.policies}
+        source_of = cache(code_fingerprint)
         scenarios = list(self._scenarios())
         runs = (
             Run(
                 replace(scenario, params=scenario.params.replace(policy=policy, seed=seed)),
-                sources[policy],
+                source_of(policy, scenario.params.channel_model),
                 crowd,
                 case=case,
             )

@@ -1,4 +1,4 @@
-"""Digests of what decides a run beside its parameters: the tracks, and the source of a user's policy."""
+"""Digests of what decides a run beside its parameters: the tracks, and the source of a user's policy or channel."""
 
 import ast
 import hashlib
@@ -6,7 +6,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from emuo_ros.model.user_classes import load_subclass
 from emuo_ros.planning.registry import load_policy
+from emuo_ros.simulation.own_channel import Channel
 from emuo_ros.tracks import Tracks
 
 _INSTALLED = ("site-packages", "dist-packages")
@@ -26,16 +28,25 @@ def tracks_fingerprint(tracks: Tracks | None) -> str:
     return digest(repr(tracks.ids).encode(), *(array.tobytes() for array in arrays))
 
 
-def policy_fingerprint(policy: str) -> str:
-    """Of `policy_sources`. Empty for a built-in policy, which the package's version covers."""
-    sources = sorted(policy_sources(policy).items())
+def code_fingerprint(policy: str, channel_model: str = "") -> str:
+    """Of the users' sources. Empty for a built-in policy and channel, which the package's version covers."""
+    sources = sorted((policy_sources(policy) | channel_sources(channel_model)).items())
     return digest(*(part for name, path in sources for part in (name.encode(), path.read_bytes()))) if sources else ""
 
 
 def policy_sources(policy: str) -> dict[str, Path]:
     """A user's policy's Python files by relative name: its module or package, and those beside it that it imports."""
+    return _sources(load_policy(policy))
+
+
+def channel_sources(channel_model: str) -> dict[str, Path]:
+    """The same for a user's radio channel."""
+    return _sources(load_subclass("channel_model", channel_model, Channel)) if channel_model else {}
+
+
+def _sources(kind: type) -> dict[str, Path]:
     sources: dict[str, Path] = {}
-    for ancestor in reversed(load_policy(policy).__mro__):
+    for ancestor in reversed(kind.__mro__):
         parts, file = ancestor.__module__.split("."), getattr(sys.modules.get(ancestor.__module__), "__file__", None)
         if file and parts[0] not in _NOT_A_USERS:
             _collect(Path(file).parents[len(parts) - (Path(file).stem != "__init__")], parts[0], sources, set())

@@ -17,7 +17,7 @@ from emuo_ros.model.airspace import rings_m
 from emuo_ros.model.errors import require
 from emuo_ros.model.params import DECLARATIONS, Params
 from emuo_ros.scenario import Scenario
-from emuo_ros.study.fingerprints import digest, policy_fingerprint
+from emuo_ros.study.fingerprints import code_fingerprint, digest
 
 QUEUES = ("rate_backlog", "utility_backlog", "power_backlog_mw")
 PATH_SLOTS = 100
@@ -32,14 +32,14 @@ class Run:
     """A scenario, and the fingerprints of what its parameters only name."""
 
     scenario: Scenario
-    policy_source: str
+    user_source: str
     crowd: str
     version: str = emuo_ros.__version__
     case: str = ""  # its scenario's name in the suite
 
     @cached_property
     def key(self) -> str:
-        """Names the result. It changes with any parameter, the tracks, the site, a user's policy and the version."""
+        """Names the result. It changes with any parameter, the tracks, the site, a user's code and the version."""
         return self._key(self.scenario.params.to_dict(), self.version)
 
     def key_in(self, version: str, names: Collection[str]) -> str | None:
@@ -55,7 +55,7 @@ class Run:
 
     def _key(self, values: dict[str, Any], version: str) -> str:
         site = self.scenario.params.given_site
-        parts = json.dumps(values, sort_keys=True), self.policy_source, self.crowd, version
+        parts = json.dumps(values, sort_keys=True), self.user_source, self.crowd, version
         return digest(*(part.encode() for part in (*parts, *([] if site.is_bare else [site.digest]))))
 
 
@@ -82,8 +82,8 @@ def execute(run: Run) -> Outcome:
 def _check_same_code(run: Run) -> None:
     if run.version != emuo_ros.__version__:
         raise RunError(f"the worker has emuo_ros {emuo_ros.__version__}, and the study needs {run.version}")
-    if run.policy_source != policy_fingerprint(run.scenario.params.policy):
-        raise RunError("the policy's source on the worker is not the one that the study began with")
+    if run.user_source != code_fingerprint(run.scenario.params.policy, run.scenario.params.channel_model):
+        raise RunError("the policy's or channel's source on the worker is not the one that the study began with")
 
 
 class _Sketch:

@@ -153,6 +153,14 @@ def test_the_key_follows_a_users_policy_and_what_it_imports(workspace):
     assert "not the one that the study began with" in execute(first)["error"]
 
 
+def test_the_key_follows_a_users_channel(workspace):
+    design, keys = replace(ONE, settings={"channel_model": "air:Air"}), []
+    for gain_db in (-80, -90):
+        (workspace / "air.py").write_text(f"import emuo_ros\nclass Air(emuo_ros.Channel): gain_db = {gain_db}\n")
+        keys.append(key(design))
+    assert keys[0] != keys[1]
+
+
 def test_a_policy_in_a_package_is_all_of_its_package(workspace):
     (workspace / "lab").mkdir()
     (workspace / "lab" / "__init__.py").write_text("")
