@@ -18,9 +18,14 @@ from emuo_ros.model.rotor import climb_power_w, rotor_power_w
 _LANDING_SPEED_MPS = 0.5
 
 
+def uav_names(count: int) -> tuple[str, ...]:
+    """The ids of a simulated fleet."""
+    return tuple(f"uav{k + 1}" for k in range(count))
+
+
 def uavs_at_rest(position_m: Floats) -> Uavs:
-    """A fleet named uav1, uav2, ... at `position_m` (N, 2)."""
-    return Uavs(tuple(f"uav{k + 1}" for k in range(len(position_m))), position_m)
+    """A fleet at `position_m` (N, 2)."""
+    return Uavs(uav_names(len(position_m)), position_m)
 
 
 def starting_fleet(params: Params, rng: np.random.Generator) -> Uavs:
