@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, settings
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of a message's fields
 
 # A shell's background job ignores SIGINT. Children would inherit that, and never stop for a test's Ctrl-C.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -23,6 +23,7 @@ class McapFile:
         self.label: dict[str, str] = {}
         self.fault = ""
         self._schemas: dict[int, Any] = {}
+        self._counts: dict[int, int] = {}  # of messages by channel, if the index has them
         self._channels: dict[int, Any] = {}
         if not self._read_index():
             for record in self._records():
@@ -34,6 +35,8 @@ class McapFile:
         from mcap.records import Message
 
         wanted = {number: channel.topic for number, channel in self._channels.items() if channel.topic in topics}
+        if self._counts and not any(self._counts.get(number) for number in wanted):
+            return  # a recorder lists every topic, and looking for an unused one would take a pass over the file
         for record in self._records():
             if isinstance(record, Message) and record.channel_id in wanted:
                 yield wanted[record.channel_id], record.data
@@ -48,6 +51,7 @@ class McapFile:
             if summary and summary.channels and summary.schemas and _index_is_whole(file):
                 for record in (*summary.schemas.values(), *summary.channels.values(), *reader.iter_metadata()):
                     self._note(record)
+                self._counts = summary.statistics.channel_message_counts if summary.statistics else {}
                 return True
         return False
 

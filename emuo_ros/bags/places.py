@@ -38,9 +38,13 @@ class Places:
         return replace(next(iter(self._sites.values()), NO_SITE), frame=self._frame)
 
     @cached_property
+    def _said(self) -> list[tuple[str, Any]]:
+        return list(self._bag.messages("Site", "MapOrigin"))
+
+    @cached_property
     def _sites(self) -> dict[str, Site]:
         sites = {}
-        for message in {each.site: each for _, each in self._bag.messages("Site")}.values():
+        for message in {each.site: each for kind, each in self._said if kind == "Site"}.values():
             with contextlib.suppress(BadMessageError):  # it is missed where it is needed
                 site = read_site(message)
                 sites[site.digest] = site
@@ -49,7 +53,7 @@ class Places:
     @cached_property
     def _frame(self) -> MapFrame | None:
         """The simulator's word comes first, as its trace has that."""
-        origins, said = Origins(), [message for _, message in self._bag.messages("MapOrigin")]
+        origins, said = Origins(), [message for kind, message in self._said if kind == "MapOrigin"]
         for message in sorted(said, key=lambda each: each.source.rpartition("/")[2] != SIMULATOR_SOURCE):
             with contextlib.suppress(BadMessageError):  # the nodes dropped it too
                 origins.add(message.source, read_origin(message))

@@ -5,6 +5,7 @@ import pytest
 
 from emuo_ros.analysis.trace import slot_row
 from emuo_ros.messages import reading
+from emuo_ros.messages.screening import screened_inputs, screened_truth
 from emuo_ros.planning.planner import Planner
 from emuo_ros.scenario import load_scenario
 
@@ -26,11 +27,14 @@ def test_messages_lose_nothing(make, preset):
     for step in range(8):
         before = world.observation
         inputs = over_the_wire(write.planner_inputs(before, params, 7, "p", step))
-        seen = reading.read_inputs(inputs)
+        extra = write.extra_inputs(before, 7, "p", step)
+        seen = screened_inputs(params, inputs, extra and over_the_wire(extra))
         assert (seen.slot, reading.read_params(inputs)) == (before.slot, params)
         same(seen.uavs, before.uavs)
         same(seen.subscribers, before.subscribers)
-        same(reading.read_uav_states([*map(over_the_wire, write.uav_states(before.uavs, 7, 1.0))]), before.uavs)
+        states = reading.read_uav_states([*map(over_the_wire, write.uav_states(before.uavs, 7, 1.0))])
+        sorties = reading.read_sorties(over_the_wire(write.uav_sorties(before.uavs, 7)))
+        same(reading.with_sorties(states, sorties), before.uavs)
 
         plan = planner.step(before)
         commands = over_the_wire(write.uav_commands(plan, before.uavs, params, 7))
@@ -46,7 +50,10 @@ def test_messages_lose_nothing(make, preset):
             write.subscriber_states(after.subscribers, 9),
             write.link_reports(after.links, after.slot, 9),
         )
-        assert slot_row(*reading.read_slot_end(*map(over_the_wire, sent))) == slot_row(after, plan.status)
+        told, status = reading.read_slot_end(*map(over_the_wire, sent))
+        if truth := write.slot_truth(after, after, 9):
+            told = screened_truth(params, told, over_the_wire(truth))
+        assert slot_row(told, status) == slot_row(after, plan.status)
 
 
 def test_a_command_arrives_at_the_slots_end_and_expires_when_the_next_is_overdue(make, params):

@@ -49,6 +49,8 @@ def test_a_lockstep_run_in_a_namespace_is_recorded_whole(spawn, tmp_path, capsys
     assert {name: counts[f"/east/{name}"] for name in exact} == exact
     assert all(counts[topic] for topic in ("/east/planner_status", "/east/clock", "/diagnostics"))
     assert min(time_ns for _, time_ns, _ in messages) > 0
+    frames = [message for topic, _, message in messages if topic == "/tf"][-1].transforms
+    assert [each.child_frame_id for each in frames] == [f"east/emuo/uav{k}" for k in range(1, 7)]
     picture = [message for topic, _, message in messages if topic == "/east/markers"][-1]
     assert {"uavs", "cones", "links", "trails", "subscribers", "buffers"} <= {marker.ns for marker in picture.markers}
 
@@ -132,14 +134,13 @@ def test_every_kind_of_publisher_is_heard_once_and_sigterm_closes_the_bag(spawn,
 
 @pytest.mark.parametrize("planner_survives", [True, False])
 def test_a_slot_is_stored_when_its_plan_is_or_is_given_up_on(planner_survives):
-    from types import SimpleNamespace
-
+    from emuo_ros import msg
+    from emuo_ros.nodes.conversion import header
     from emuo_ros.nodes.recorder.progress import PATIENCE_S, Progress
 
     progress = Progress()
     for slot in (0, 1):
-        stamped = SimpleNamespace(stamp=SimpleNamespace(sec=0, nanosec=slot + 5))
-        progress.note_end(SimpleNamespace(header=stamped, slot=slot, last=False, measured=True, commanded=slot), 0)
+        progress.note_end(msg.SlotEnd(header=header(slot + 5), slot=slot, measured=True, commanded=bool(slot)), 0)
     for topic, time_ns in {"subscriber_states": 6, "link_reports": 6, "uav_commands": 5, "planner_status": 5}.items():
         progress.note(topic, time_ns)
     assert not progress.advance(0, with_markers=False)

@@ -18,7 +18,7 @@ from emuo_ros.messages.reading import stamp_ns, to_ns
 from emuo_ros.model.frame import MapFrame
 from emuo_ros.model.observation import UavMode, Uavs
 from emuo_ros.nodes import conversion
-from emuo_ros.nodes.topics import advertise, subscribe
+from emuo_ros.nodes.topics import TOPICS, advertise, subscribe
 
 
 def test_uavs_stop_when_the_planner_is_killed_and_serve_again_when_it_is_back(spawn, probe, tmp_path):
@@ -94,7 +94,7 @@ def test_a_recorded_run_begins_only_when_the_recorder_hears_every_topic(spawn, p
     """The probe is both the planner and the recorder."""
     advertise(probe.node, "uav_commands")
     advertise(probe.node, "recorder_status").publish(msg.RecorderStatus())
-    for topic in ("uav_states", "subscriber_states", "link_reports"):
+    for topic in TOPICS.keys() - {"uav_commands", "slot_ends"}:
         subscribe(probe.node, topic, lambda _message: None)
     ends = probe.listen("slot_ends")
     simulator = spawn.node("simulator", recorded=True, speed=1000, out="out")

@@ -72,14 +72,18 @@ class AdapterNode(EmuoNode):
         states = [state for each in self._vehicles if (state := each.state) and stamp_ns(state) > since_ns]
         places_m = [(state.position.x, state.position.y, state.position.z) for state in states]
         within_m = min(_SAME_PLACE_M, self.params.min_separation_m / 4)
-        pairs = KDTree(np.nan_to_num(places_m)).query_pairs(within_m) if len(states) > 1 and within_m else ()
-        names = sorted({states[k].id for pair in pairs for k in pair})
+        pairs = (
+            KDTree(np.nan_to_num(np.clip(places_m, -1e9, 1e9))).query_pairs(within_m)
+            if len(states) > 1 and within_m
+            else ()
+        )
+        names = {states[k].id for pair in pairs for k in pair}
         for vehicle in self._vehicles:
             vehicle.misplaced = vehicle.name in names
         if names:
             advice = "If each counts from its own start, give each its offset_m or origin_deg"
-            error = BadMessageError("same_place", f"{listed(names)} are in one place, and are not commanded. {advice}")
-            self._ports.refuse("the odometry", error)
+            text = f"{listed(sorted(names))} are in one place, and are not commanded. {advice}"
+            self._ports.refuse("the odometry", BadMessageError("same_place", text))
 
     def _on_commands(self, commands: msg.UavCommands) -> None:
         now_ns = self.now_ns()

@@ -29,6 +29,7 @@ from emuo_ros.nodes.topics import KEPT_SLOTS, TOPICS, advertise
 OPTIONS = {"out": Declaration("", "", "The run's folder, which gets the folder `bag`; empty for a new one under runs/")}
 RECORDED = {topic: kind for topic, kind in TOPICS.items() if topic != "recorder_status"} | {
     "markers": MarkerArray,
+    "building_markers": MarkerArray,
     "/diagnostics": DiagnosticArray,
     "/clock": Clock,
 }
@@ -153,7 +154,7 @@ def _msg_folder(package: str) -> Path:
 
 def _stamp_ns(topic: str, data: bytes) -> int:
     """Each recorded type begins with a time, after CDR's 4 bytes and, in an array of them, the length."""
-    at = 8 if topic in ("markers", "/tf") else 4
+    at = 8 if topic in ("markers", "building_markers", "/tf") else 4
     if len(data) < at + 8:
         return 0
     seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, at)
