@@ -25,15 +25,16 @@ def schedule(slot: Slot, decision: Decision) -> Links:
 
 def _shared_links(slot: Slot, decision: Decision) -> tuple[Ints, Ints, Floats, Floats]:
     """Players come first. What they leave is a margin for their fades, and else goes by the weighted rates."""
-    uavs, reception = len(slot.uav_ids), Reception(slot, decision.waypoint_m)
-    rates = slot.radio.rate(reception.sinr(decision.tx_power_w))
+    uavs = len(slot.uav_ids)
     if slot.appetite:
+        reception = Reception(slot, decision.waypoint_m)
         allotment = allot(slot, reception, decision.tx_power_w)
         row, listener, share = allotment.row, allotment.listener, allotment.share
-    else:
+        sender, rate = reception.uav[row, listener], slot.radio.rate(reception.sinr(decision.tx_power_w)[row, listener])
+    else:  # by the exact rates: Reception's tables are a little off, and recorded shares must replay
+        rates = slot.rates(decision.waypoint_m, decision.tx_power_w)
         listener = np.flatnonzero(rates.any(axis=0))
-        row, share = rates[:, listener].argmax(axis=0), np.zeros(len(listener))
-    sender, rate = reception.uav[row, listener], rates[row, listener]
+        sender, rate, share = rates[:, listener].argmax(axis=0), rates[:, listener].max(axis=0), np.zeros(len(listener))
 
     def spare() -> Floats:
         left = 1 - np.bincount(sender, share, uavs)
