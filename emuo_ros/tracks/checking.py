@@ -9,6 +9,7 @@ from emuo_ros.tracks.tables.people import MOST_SHARED_TIMES
 from emuo_ros.tracks.wording import counted, spoken
 
 _USUAL_MPS = (0.1, 40.0)  # beyond these, a wrong unit is likelier than a slow walker or a fast car
+_SPRINT_MPS = 7.0
 _UNITS = "give the unit, as in --set tracks_time_unit=ms, --set tracks_frame_rate_hz=25 or --columns x_cm=x,y_cm=y"
 
 
@@ -35,7 +36,7 @@ def demand_of_each(fixes: Fixes) -> Floats:
 def merge_repeats(fixes: Fixes, notes: list[str]) -> None:
     """Leave one fix for each person and time: copies are dropped, near fixes averaged and far ones refused."""
     repeats = _repeats(fixes)
-    copies = repeats[(fixes.point[repeats] == fixes.point[repeats - 1]).all(axis=1)]
+    copies = repeats[(np.abs(fixes.point[repeats] - fixes.point[repeats - 1]) < 1e-9).all(axis=1)]
     _refuse_shared_ids(fixes, copies)
     if len(copies):
         fixes.keep(np.delete(np.arange(len(fixes.line)), copies))
@@ -51,7 +52,7 @@ def merge_repeats(fixes: Fixes, notes: list[str]) -> None:
             fix,
             f"{fixes.who(fix)} is also at another place, {apart_m.max():.4g} m away, at the same time "
             f"({fixes.where(fix - 1)}). Check that times were not rounded, and name the column that tells people "
-            "apart, as in --columns id=NAME",
+            "or times apart, as in --columns id=NAME or --columns fraction=NAME",
         )
     notes.append(
         f"{fixes.where(repeats[0])}: averaged {counted(len(repeats), 'fix', 'fixes')} with another of the same person "
@@ -79,13 +80,27 @@ def check_speeds(fixes: Fixes, notes: list[str]) -> None:
             )
         if length_m[worst] > SAME_PLACE_M:
             notes.append(f"{fixes.where(fix)}: {jump}. If this is a stray fix, remove it: it may stretch the map.")
+    _tell_of_zigzags(fixes, steps[(length_m > SAME_PLACE_M) & (length_m > _SPRINT_MPS * took_s)], notes)
     in_doubt = fixes.from_files([each.time_unit_is_assumed for each in fixes.recordings])[steps] & (length_m > 0)
     if in_doubt.any():
         speed_mps = np.median(length_m[in_doubt] / took_s[in_doubt])
         if not _USUAL_MPS[0] <= speed_mps <= _USUAL_MPS[1]:
-            notes.append(
-                f"With times as seconds, people move at a speed of {speed_mps:.2g} m/s. If that is wrong, {_UNITS}"
-            )
+            speed = f"{float(f'{speed_mps:.2g}'):g} m/s"
+            notes.append(f"With times as seconds, people move at a speed of {speed}. If that is wrong, {_UNITS}")
+
+
+def _tell_of_zigzags(fixes: Fixes, dashes: Ints, notes: list[str]) -> None:
+    """Several people under one id, whose fixes take turns, look like one who dashes to and fro."""
+    pairs = dashes[:-1][np.diff(dashes) == 1]
+    before, middle, after = (fixes.point[pairs + offset] for offset in range(3))
+    turns = pairs[((middle - before) * (after - middle)).sum(axis=1) < 0]
+    counts = np.bincount(fixes.person[turns], minlength=len(fixes.ids))
+    if (zigzags := ((counts >= 2) & (3 * counts >= np.bincount(fixes.person)))[fixes.person[turns]]).any():
+        fix = turns[zigzags.argmax()]
+        notes.append(
+            f"{fixes.where(fix)}: {fixes.who(fix)} dashes to and fro, and may be several people. "
+            "Name the column that tells them apart, as in --columns id=NAME"
+        )
 
 
 def _repeats(fixes: Fixes) -> Ints:

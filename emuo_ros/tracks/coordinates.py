@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from emuo_ros.model.errors import InputError
-from emuo_ros.tracks.fixes import Recording
+from emuo_ros.tracks.fixes import NO_CLOCK, Recording
 from emuo_ros.tracks.wording import listed
 
 _SURELY_DEGREES = 0.1  # the spread of nine tenths of the fixes: 11 km, or else 10 cm
@@ -43,7 +43,8 @@ def _latitude_comes_first(recordings: Sequence[Recording]) -> bool | None:
         return None
     middle = np.median(point, axis=0)
     spread = np.quantile(np.abs(point - middle).max(axis=1), 0.9, method="lower")
-    is_fine = np.abs(point - point.round(2)).max() > 1e-9
+    is_a_huddle = spread > 0 and all(each.clock == NO_CLOCK for each in recordings)
+    is_fine = is_a_huddle or np.abs(point - point.round(2)).max() > 1e-9
     first, second = np.abs(middle)
     if not (is_fine and spread < _MAYBE_DEGREES and min(first, second) <= 90 and max(first, second) <= 360):
         return None
@@ -67,5 +68,6 @@ def _tell_of_missing_headers(recordings: Sequence[Recording], position: str, not
             bare.setdefault(",".join([*each.guessed_columns[:-2], position]), []).append(str(each.path))
     notes.extend(
         f"{listed(paths, 2)}: there is no header, so the file is read as with --columns {reading}"
+        + f" (for people who stand still, use --columns {position} or --columns id,{position})" * ("time" in reading)
         for reading, paths in bare.items()
     )

@@ -23,7 +23,7 @@ def rough_m(fixes: Fixes) -> Floats:
 
 def place_degrees(fixes: Fixes, frame: MapFrame | None) -> MapFrame:
     """Project `fixes.point` into `frame` or, without one, into a frame at the fixes' south-west corner."""
-    _refuse_spread(fixes, 0.99 * rough_m(fixes))
+    _refuse_spread(fixes, rough_m(fixes), slack=1.01)
     longitude, latitude = _unwrapped(fixes.point[:, 0]), fixes.point[:, 1]
     if frame:
         fixes.point = project(latitude, longitude, frame)
@@ -89,11 +89,12 @@ def _unwrapped(longitude: Floats) -> Floats:
     return longitude - 360 * np.round((longitude - np.sort(longitude)[len(longitude) // 2]) / 360)
 
 
-def _refuse_spread(fixes: Fixes, point_m: Floats) -> None:
-    if np.ptp(point_m, axis=0).max() > MAX_AREA_M:
+def _refuse_spread(fixes: Fixes, point_m: Floats, slack: float = 1.0) -> None:
+    if np.ptp(point_m, axis=0).max() > slack * MAX_AREA_M:
         distance_m = np.hypot(*(point_m - np.median(point_m, axis=0)).T)
         raise fixes.error(
             distance_m.argmax(),
-            f"this fix is about {distance_m.max() / 1000:,.6g} km from the middle of the tracks, and the map is "
-            f"at most {MAX_AREA_M / 1000:g} km across. Remove stray fixes, and check the columns' units.",
+            f"the tracks spread over {np.ptp(point_m, axis=0).max() / 1000:,.5g} km, of which this fix is the furthest "
+            f"out, and the map is at most {MAX_AREA_M / 1000:g} km across. Keep the fixes of one place, and check "
+            "the columns' units.",
         )

@@ -1,6 +1,10 @@
+import shlex
+from pathlib import Path
+
 import pytest
 
 from emuo_ros.model.errors import InputError
+from emuo_ros.scenario import load_scenario
 from emuo_ros.tracks import load_tracks
 
 
@@ -43,3 +47,20 @@ def gpx():
         return head + "".join(lines) + "</trkseg></trk></gpx>\n"
 
     return gpx
+
+
+@pytest.fixture
+def pasted(load, refusal):
+    """Load a file that is refused again, with the `choice`-th --columns that the refusal shows."""
+
+    def pasted(files, choice=0, **options):
+        flags = refusal(files, **options).split("as in ", 1)[1].split("--columns ")[1:]
+        return load(files, **options | {"columns": shlex.split(flags[choice])[0]})
+
+    return pasted
+
+
+@pytest.fixture
+def sample():
+    """The scenario of the preset `field` with a file from samples/."""
+    return lambda name, **settings: load_scenario("field", None, settings, [Path(__file__).parent / "samples" / name])

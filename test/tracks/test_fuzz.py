@@ -29,6 +29,7 @@ SEEDS = {
     "48.101,11.5,0,1,45429.42,2024-05-17,10:01:00\n",
     "geojson": '{"features": [{"id": 1, "properties": {"coordTimes": [0, 60], "a": "b"}, '
     '"geometry": {"type": "LineString", "coordinates": [[11.5, 48.1], [11.5, 48.101]]}}]}',
+    "records": '[{"t": 0, "id": "a", "x": 1, "y": 2}, {"t": 9, "id": "a", "x": 5, "y": 2}]',
     "gzip": gzip.compress(b"x,y\n1,2\n3,4\n", mtime=0),
     "gpx": '<?xml version="1.0" encoding="UTF-8"?>\n<gpx><trk><trkseg>\n'
     '<trkpt lat="45.7" lon="4.8"><time>2024-05-17T10:00:00Z</time></trkpt>\n'

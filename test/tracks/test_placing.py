@@ -92,10 +92,10 @@ def test_x_and_y_that_can_only_be_degrees_are_read_so_with_a_note(load, text, or
         ("x,y\n0.125,0.875\n0.5,0.25\n", "as in --columns longitude=x,latitude=y or --columns x_m=x,y_m=y"),
         ("time,lat,lon\n0,127.3,36.3\n", "line 2: lat '127.3' is not within -90 to 90 degrees"),
         ("time,lat,lon\n0,45 E,4 N\n", "line 2: lon '4 N' is not a number of degrees"),
-        ("time,lat,lon\n0,10,20\n9,11,21\n18,15,25\n", "line 4: this fix is about"),
-        ("time,lat,lon\n0,45,4\n2,-45,-176\n", "line 2: this fix is about"),
+        ("time,lat,lon\n0,10,20\n9,11,21\n18,15,25\n", "line 4: the tracks spread over 556 km"),
+        ("time,lat,lon\n0,45,4\n2,-45,-176\n", "line 2: the tracks spread over 20,016 km"),
         ("time,lat,lon\n0,0,0\n1,0,0\n", "line 2: no fix has a position"),
-        ("time,x,y\n0,0,2\n2,200000,2\n", "line 2: this fix is about 100 km"),
+        ("time,x,y\n0,0,2\n2,200000,2\n", "line 2: the tracks spread over 200 km"),
     ],
 )
 def test_refused(refusal, text, message):

@@ -12,16 +12,21 @@ from emuo_ros.tracks.fixes import Recording
 from emuo_ros.tracks.formats.layout import find_layout, lines_of
 from emuo_ros.tracks.formats.rows import split_rows
 from emuo_ros.tracks.tables.column import Table
+from emuo_ros.tracks.tables.contents import split_points
 from emuo_ros.tracks.tables.header import METRES, meaning_of
 from emuo_ros.tracks.tables.hints import Hints, parse_hints
 from emuo_ros.tracks.tables.numbers import is_number, plain_numbers
 from emuo_ros.tracks.tables.reading import read_table
 from emuo_ros.tracks.tables.roles import refusal
 from emuo_ros.tracks.tables.times import holds_stamps
+from emuo_ros.tracks.wording import quoted
 
 # As PeTrack and JuPedSim state them in comments.
 _FRAME_RATE = re.compile(r"(?:frame[ _]?rate|fps)\W{0,3}?[:= ]\s*(\d{1,6}(?:[.,]\d{1,9})?)", re.IGNORECASE)
 _LENGTH_UNIT = re.compile(r"coordinates \(in (cm|mm|m)\w*\)", re.IGNORECASE)
+_STATED = r"(?i)(?:\bin |\bunits?\W+|[(\[])(%s)\b"
+_OTHER_LENGTHS = re.compile(_STATED % r"[cmk]m|(?:centi|milli|kilo)met\w+|ft|feet|yards|px|pixels")
+_OTHER_TIMES = re.compile(_STATED % r"[mun]s|(?:milli|micro|nano)sec\w*|minutes|hours|frames")
 _RUNNING_MPS = 10.0
 
 
@@ -32,11 +37,26 @@ def table_in(path: Path, text: str, hints: Hints) -> Table:
         roles = [getattr(meaning_of(name), "role", "") for name in layout.names]
         layout = replace(layout, unit_names=[unit[1] if role in METRES else "" for role in roles])
     rate = _FRAME_RATE.search(preamble)
-    return replace(split_rows(path, text, layout), frame_rate_hz=float(rate[1].replace(",", ".")) if rate else 0.0)
+    rate_hz = float(rate[1].replace(",", ".")) if rate else 0.0
+    return replace(split_rows(path, text, layout), frame_rate_hz=rate_hz, preamble=preamble)
+
+
+def tell_of_stated_units(table: Table, recording: Recording, notes: list[str]) -> None:
+    """Prose above a table is not obeyed, but a unit in it is not passed over either."""
+    for words, is_assumed, taken, remedy in (
+        (_OTHER_LENGTHS, recording.unit_is_assumed, "x and y are read as metres", "--columns x_cm=x,y_cm=y"),
+        (_OTHER_TIMES, recording.time_unit_is_assumed, "times are read as seconds", "--set tracks_time_unit=ms"),
+    ):
+        if is_assumed and (unit := words.search(table.preamble)):
+            notes.append(
+                f"{recording.path}: the text above the rows mentions {quoted(unit[1])}, but {taken}. "
+                f"If that is wrong, give the unit, as in {remedy}"
+            )
 
 
 def read_delimited(table: Table, hints: Hints, notes: list[str]) -> Recording:
-    if table.header_line or hints.columns or len(table.columns) > 3:
+    is_told = hints.columns or any(column.name or split_points(column) for column in table.columns)
+    if is_told or len(table.columns) not in (2, 3):
         return read_table(table, hints, notes)
     reading = _plain_reading(table)
     recording = read_table(table, replace(hints, columns=parse_hints(reading).columns), notes)

@@ -1,4 +1,4 @@
-"""GeoJSON: points, whose properties are a table's columns, and lines that have a time for each vertex."""
+"""GeoJSON's points and timed lines, whose properties are a table's columns, and plain JSON that lists rows."""
 
 import json
 import re
@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import Recording, error_at
+from emuo_ros.tracks.formats.delimited import read_delimited
 from emuo_ros.tracks.limits import MAX_COLUMNS, MAX_FIXES
-from emuo_ros.tracks.tables.column import CELL_END, Rows, table_of
+from emuo_ros.tracks.tables.column import CELL_END, Column, Rows, Table, table_of
 from emuo_ros.tracks.tables.header import DEGREES, METRES, TIME_ROLES, meaning_of
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.tables.reading import read_table
@@ -32,6 +33,8 @@ class _Vertex(NamedTuple):
 
 def read_geojson(path: Path, text: str, hints: Hints, notes: list[str]) -> Recording:
     documents = _documents(path, text)
+    if table := _plain_table(path, documents):
+        return read_delimited(table, hints, notes)
     features = [each for document in documents for each in _features(document)]
     vertices = [vertex for number, feature in enumerate(features, 1) for vertex in _vertices(number, feature)]
     on_lines = [vertex for vertex in vertices if vertex.time is not None]
@@ -67,6 +70,29 @@ def _documents(path: Path, text: str) -> list[Any]:
     return documents
 
 
+def _plain_table(path: Path, documents: list[Any]) -> Table | None:
+    """Rows that are all lists of values, or all objects of values."""
+    rows = documents[0] if len(documents) == 1 and isinstance(documents[0], list) else documents
+    records = [{str(place): cell for place, cell in enumerate(row)} if isinstance(row, list) else row for row in rows]
+    is_flat = all(
+        isinstance(row, dict) and not any(isinstance(row[key], dict | list) for key in row) for row in records
+    )
+    if not (is_flat and len(names := dict.fromkeys(name for row in records for name in row)) >= 2):
+        return None
+    _refuse_many_names(path, len(names), len(records))
+    places = Rows(path, range(1, len(records) + 1), "record")
+    columns = [
+        Column(places, number, _text(name), CELL_END.join(_text(row.get(name)) for row in records))
+        for number, name in enumerate(names, 1)
+    ]
+    return Table(places, [replace(each, name="") for each in columns] if isinstance(rows[0], list) else columns)
+
+
+def _refuse_many_names(path: Path, names: int, rows: int) -> None:
+    if names > MAX_COLUMNS or names * rows > 10 * MAX_FIXES:
+        raise InputError(f"{path}: {names:,} different properties are too many. Export fewer.")
+
+
 def _features(document: Any) -> list[dict[str, Any]]:
     features = _member(document, "features", list) or (document if isinstance(document, list) else [document])
     return [each if "coordinates" not in each else {"geometry": each} for each in features if isinstance(each, dict)]
@@ -96,8 +122,7 @@ def _properties(path: Path, vertices: list[_Vertex], filled: tuple[str, ...]) ->
     """The plain properties as columns, but for those whose role is `filled` by the geometry."""
     features = {vertex.feature: vertex.properties for vertex in vertices}
     names = dict.fromkeys(name for each in features.values() for name in each if isinstance(each[name], (str, bool)))
-    if len(names) > MAX_COLUMNS or len(names) * len(vertices) > 10 * MAX_FIXES:
-        raise InputError(f"{path}: {len(names):,} different properties are too many. Export fewer.")
+    _refuse_many_names(path, len(names), len(vertices))
     kept = [name for name in names if not ((meaning := meaning_of(name)) and meaning.role in filled)]
     return {_text(name): [_text(vertex.properties.get(name)) for vertex in vertices] for name in kept}
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from statistics import mode
 from typing import NamedTuple
 
 from emuo_ros.model.errors import InputError
@@ -72,7 +73,7 @@ def find_layout(path: Path, text: str, hints: Hints) -> Layout:
     best = max(headers, key=_Header.merit, default=None)
     if best and (best.fits_the_data or not best.is_comment):
         return _below_header(path, top, best)
-    return _from_first_row(path, top, hints)
+    return _from_first_row(path, text, top, hints)
 
 
 def _refuse_long_lines(path: Path, text: str) -> None:
@@ -126,19 +127,23 @@ def _below_header(path: Path, top: list[str], header: _Header) -> Layout:
     return Layout(header.separator, header.names, header.line, header.line, roles=header.roles)
 
 
-def _from_first_row(path: Path, top: list[str], hints: Hints) -> Layout:
+def _from_first_row(path: Path, text: str, top: list[str], hints: Hints) -> Layout:
     """For a table whose header has no known names, or that has none."""
     filled = [(number, line) for number, line in enumerate(top[:HEADER_WITHIN_LINES], 1) if line.strip()]
-    for index, (number, line) in enumerate(filled):
-        if not _is_comment(line) and (separator := _separator_of_row(line)):
-            width = _width(_split(line, separator))
-            for above, text in filled[max(index - 2, 0) : index]:  # a row of units may stand between
-                if _is_unknown_header(text, separator, width, hints):
+    plain = [each for each in filled if not _is_comment(each[1])]
+    for index, (number, line) in enumerate(plain):
+        if separator := _separator_of_row(line):
+            # The first row may be of another kind, as where the ONE simulator gives the bounds of its map.
+            width = mode(_width(_split(row, separator)) for _, row in plain[index : index + 5])
+            nearest = [each for each in filled if each[0] < number][-2:]  # a row of units may stand between
+            for above, header in (*nearest, *plain[:index][-1:]):
+                if _is_unknown_header(header, separator, width, hints):
                     return _below_header(path, top, _as_header(top, above, separator, hints))
             return Layout(separator, [""] * min(width, MAX_COLUMNS), number - 1)
-    if len(top) > HEADER_WITHIN_LINES:
+    later = islice(lines_of(text), HEADER_WITHIN_LINES, 100 * HEADER_WITHIN_LINES)
+    if any(map(_separator_of_row, later)) or (len(top) > HEADER_WITHIN_LINES and not plain):
         raise InputError(f"{path}: a table must start within the first {HEADER_WITHIN_LINES} lines, and none does.")
-    number, line = next((each for each in filled if not _is_comment(each[1])), filled[0])
+    number, line = (plain or filled)[0]
     raise error_at(path, number, f"{quoted(line)} is neither a header, such as time,id,x,y, nor a row of numbers.")
 
 
@@ -154,10 +159,11 @@ def _separator_of_row(line: str) -> str | None:
 
 
 def _is_unknown_header(line: str, separator: str, width: int, hints: Hints) -> bool:
-    """A line with as many names as there are columns. A comment counts only if the user has named one of its words."""
+    """A line with as many names as there are columns. A short comment needs the user to name one of its words."""
     names = _names(line, separator)
     chosen = {simplified(choice.column) for choice in hints.columns.values()} - {""}
-    return _width(names) == width and (not _is_comment(line) or not chosen.isdisjoint(map(simplified, names)))
+    is_wordy = width > 3 and not any(map(is_number, names))
+    return _width(names) == width and (is_wordy or not _is_comment(line) or bool(chosen & set(map(simplified, names))))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -7,7 +7,7 @@ from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import Recording, error_at
 from emuo_ros.tracks.formats import bonnmotion, geolife, ns2, sumo
 from emuo_ros.tracks.formats.archives import plain_name
-from emuo_ros.tracks.formats.delimited import read_delimited, table_in
+from emuo_ros.tracks.formats.delimited import read_delimited, table_in, tell_of_stated_units
 from emuo_ros.tracks.formats.geojson import read_geojson
 from emuo_ros.tracks.formats.gpx import read_gpx
 from emuo_ros.tracks.formats.markup import elements
@@ -34,7 +34,11 @@ def read_text_file(path: Path, text: str, hints: Hints, notes: list[str]) -> Rec
         return ns2.read_ns2(path, text)
     if plain_name(path).suffix.lower() == ".movements" or (not hints.columns and bonnmotion.is_movements(text)):
         return bonnmotion.read_movements(path, text)
+    if re.match(r"\s*\$G[A-Z]{4},", text):
+        raise InputError(f"{path}: these are a receiver's NMEA sentences. Convert them to GPX, as GPSBabel does.")
     table = table_in(path, text, hints)
-    return (
-        sumo.read_csv(table, notes) if sumo.is_csv(table) and not hints.columns else read_delimited(table, hints, notes)
-    )
+    if sumo.is_csv(table) and not hints.columns:
+        return sumo.read_csv(table, notes)
+    recording = read_delimited(table, hints, notes)
+    tell_of_stated_units(table, recording, notes)
+    return recording

@@ -96,7 +96,7 @@ def _choose(path: Path, connections: list[Any], hints: Hints, notes: list[str]) 
             f"It has {listed(sorted({quoted(each.topic) for each in connections}), 10) or 'no messages'}."
         )
     likely = [each for each in usable if not _NOT_A_POSITION.search(each.topic)] or usable
-    taken = [each for each in likely if each.msgtype == _FIX] or likely
+    taken = [each for each in likely if each.msgtype == _FIX] or _one_kind_a_namespace(likely)
     names = sorted({each.topic for each in taken})
     flag = "--columns " + shlex.quote("id=" + "+".join(names[:3]))
     offered = listed(sorted({quoted(each.topic) for each in usable}), 10)
@@ -106,9 +106,20 @@ def _choose(path: Path, connections: list[Any], hints: Hints, notes: list[str]) 
         if len({each.topic for each in taken}) < len(wanted) or len({each.msgtype == _FIX for each in taken}) > 1:
             raise InputError(f"{path}: name topics from {offered}, and not both fixes and poses, as in {flag}")
     elif len({each.topic for each in usable}) > 1:
-        people = listed(list(map(quoted, names)))
-        notes.append(f"{path}: of {offered}, each of {people} is a person. To choose others, use a flag like {flag}")
+        left = sorted({quoted(each.topic) for each in usable if each.topic not in names})
+        notes.append(
+            f"{path}: took one person from each topic: {listed(list(map(quoted, names)))}."
+            + f" Left out: {listed(left)}." * bool(left)
+            + f" To choose others, use a flag like {flag}"
+        )
     return taken
+
+
+def _one_kind_a_namespace(connections: list[Any]) -> list[Any]:
+    """/ann/pose and /ann/odom tell of one person. The kinds are preferred in the order of `_POINT_IN`."""
+    worst_first = sorted(connections, key=lambda each: -list(_POINT_IN).index(each.msgtype))
+    best = {each.topic.rpartition("/")[0]: each.msgtype for each in worst_first}
+    return [each for each in connections if each.msgtype == best[each.topic.rpartition("/")[0]]]
 
 
 def _samples(messages: Iterator[tuple[Any, int, bytes]], store: Any, is_ros1: bool) -> Iterator[_Sample]:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import Recording
 from emuo_ros.tracks.formats.markup import elements
-from emuo_ros.tracks.tables.column import Rows, Table, table_of
+from emuo_ros.tracks.tables.column import CELL_END, Column, Rows, Table, table_of
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.tables.reading import read_table
 from emuo_ros.tracks.wording import counted
 
 _KINDS = ("person", "vehicle")
 _ATTRIBUTES = ("id", "x", "y")
+_PLAIN_NAMES = {"time", *_ATTRIBUTES, "angle", "type", "speed", "pos", "slope"}
 
 
 class _Sighting(NamedTuple):
@@ -38,21 +39,36 @@ def read_xml(path: Path, text: str, notes: list[str]) -> Recording:
 
 
 def is_csv(table: Table) -> bool:
-    names = {column.name for column in table.columns}
+    names = _columns(table).keys()
     return "timestep_time" in names and any(f"{kind}_x" in names for kind in _KINDS)
 
 
 def read_csv(table: Table, notes: list[str]) -> Recording:
-    """Each kind has columns of its own, and a step without anybody has a row with only its time."""
+    """A step without anybody has a row with only its time.
+
+    xml2csv gives each kind its own columns. SUMO itself puts all under the first kind, and persons have no lane.
+    """
     table.rows.good(notes)
-    columns = {column.name: column for column in table.columns}
+    columns = _columns(table)
     sightings = []
     for kind in _KINDS:
         names = ["timestep_time", *(f"{kind}_{name}" for name in _ATTRIBUTES)]
         if columns.keys() >= set(names):
-            rows = zip(table.rows.line.tolist(), *(columns[name].cells() for name in names), strict=True)
-            sightings += [_Sighting(line, kind, *cells) for line, *cells in rows if cells[1].strip()]
+            lanes = columns.get(f"{kind}_lane")
+            kinds = [kind] * len(table.rows)
+            if lanes and lanes.text.strip(CELL_END):
+                kinds = ["vehicle" if lane else "person" for lane in lanes.cells()]
+            rows = zip(table.rows.line.tolist(), kinds, *(columns[name].cells() for name in names), strict=True)
+            sightings += [sighting for sighting in map(_Sighting._make, rows) if sighting.id.strip()]
     return _recording(table.rows.path, sightings, notes, table.separator)
+
+
+def _columns(table: Table) -> dict[str, Column]:
+    """By their full names, which --output.column-header plain shortens."""
+    columns = {column.name: column for column in table.columns}
+    if columns.keys() >= _PLAIN_NAMES:
+        return {f"{'timestep' if name == 'time' else 'vehicle'}_{name}": columns[name] for name in columns}
+    return columns
 
 
 def _recording(path: Path, sightings: list[_Sighting], notes: list[str], separator: str = ",") -> Recording:

@@ -9,13 +9,17 @@ from emuo_ros.model.arrays import Floats
 from emuo_ros.tracks.fixes import ELAPSED, TIME_OF_DAY, UTC
 from emuo_ros.tracks.limits import MAX_DURATION_S, are_few
 from emuo_ros.tracks.tables.column import Column
+from emuo_ros.tracks.tables.contents import holds_clock_digits
 from emuo_ros.tracks.tables.header import TIME_ROLES, simplified
+from emuo_ros.tracks.tables.numbers import is_number
 from emuo_ros.tracks.tables.roles import Roles
 from emuo_ros.tracks.tables.times import holds_stamps, parse_stamps, scale_times
+from emuo_ros.tracks.wording import quoted
 
 _DAY_S = 86_400
 _COARSE_S = {"week": 7 * _DAY_S, "day": _DAY_S, "hour": 3600, "minute": 60}
-_FINE_S = {"second": 1, "fraction": 1, "millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
+_FINE_S = {"second": 1, "fraction": 1, "decisecond": 0.1, "centisecond": 0.01}
+_FINE_S |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
 _ANY_LEAP_YEAR = "2000"
 
 
@@ -31,6 +35,7 @@ def read_times(roles: Roles) -> Times:
     elif "time" not in roles.columns:
         times = _sum_of_parts(roles)
     else:
+        _add_colons(roles)
         times = _stamps(roles) if holds_stamps(roles.columns["time"]) else _counted(roles)
         times = times._replace(time_s=_with_fractions(roles, times.time_s))
     _reject_other_years(roles, times.time_s)
@@ -63,6 +68,15 @@ def _sum_of_parts(roles: Roles) -> Times:
     return Times(*scale_times(roles.columns[parts[0]], time_s, 1.0))
 
 
+def _add_colons(roles: Roles) -> None:
+    """Beside a date, 143005 is a time of day."""
+    column = roles.columns["time"]
+    is_counted = column.unit or roles.hints.time_unit_s or roles.hints.frame_rate_hz
+    if "date" in roles.columns and not is_counted and holds_clock_digits(column):
+        cells = map(str.strip, column.cells())
+        roles.columns["time"] = column.holding(f"{cell[:2]}:{cell[2:4]}:{cell[4:]}" for cell in cells)
+
+
 def _stamps(roles: Roles) -> Times:
     column = roles.columns["time"]
     name = simplified(column.name)
@@ -71,9 +85,12 @@ def _stamps(roles: Roles) -> Times:
     time_s, clock = parse_stamps(column, assume_utc="utc" in name or "gmt" in name)
     if not clock.endswith(TIME_OF_DAY):
         return Times(time_s, clock)
-    if "day" in roles.columns:
+    days = roles.columns.get("day")
+    if days and any(map(is_number, days.sample())):
         days_s = sum(_part(roles, role) * _COARSE_S[role] for role in ("week", "day") if role in roles.columns)
         return Times(time_s + days_s, f"numbered days and {clock}")
+    if days and days.varies():
+        raise days.error(0, "does not show how many days pass. Give dates, or number the days.")
     _refuse_midnight(column, time_s)
     return Times(time_s, clock)
 
@@ -86,16 +103,23 @@ def _counted(roles: Roles) -> Times:
         return Times(_part(roles, "time") / hints.frame_rate_hz, ELAPSED)
     unit_s = hints.time_unit_s or unit_s
     time_s, clock = scale_times(column, values, unit_s)
+    if clock == UTC:
+        return Times(time_s, clock)
+    if simplified(column.unit_name) and not unit_s:
+        unit = quoted(column.unit_name)
+        raise column.error(0, f"is in {unit}, which is no known unit. Set tracks_time_unit or tracks_frame_rate_hz.")
     latest_s = time_s[~column.rows.bad].max()
     for role, size_s in ({"date": _DAY_S} | _COARSE_S).items():
-        if (other := roles.columns.get(role)) and clock != UTC and latest_s < size_s and other.varies():
-            within = {"time": "", "second": roles.spelling(column), role: roles.spelling(other)}
-            raise roles.refusal(
-                f"{column.title} may start again with each new {other.title}",
-                within,
-                otherwise=f"if it runs on, {roles.flag({role: ''})}",
-            )
-    return Times(time_s, clock, unit_is_assumed=clock == ELAPSED and not unit_s)
+        if (other := roles.columns.get(role)) and other.varies():
+            if latest_s < size_s:
+                within = {"time": "", "second": roles.spelling(column), role: roles.spelling(other)}
+                raise roles.refusal(
+                    f"{column.title} may start again with each new {other.title}",
+                    within,
+                    otherwise=f"if it runs on, {roles.flag({role: ''})}",
+                )
+            roles.spare.append(roles.columns.pop(role))
+    return Times(time_s, clock, unit_is_assumed=not unit_s)
 
 
 def _with_fractions(roles: Roles, time_s: Floats) -> Floats:
@@ -113,6 +137,10 @@ def _dates(roles: Roles) -> Column | None:
     """The dates as text, from one column or from three."""
     columns = roles.columns
     if dates := columns.get("date"):
+        if re.fullmatch(r"\d{6}", "".join(dates.sample()[:1])):
+            if dates.varies():
+                raise dates.error(0, "is ambiguous: the year may come first or last. Write dates as 2024-05-17.")
+            return None
         return dates.holding(re.sub(r"[ T]0?0:00(:00)?\s*$", "", cell) for cell in dates.cells())
     if not {"month", "day"} <= columns.keys():
         return None

@@ -110,6 +110,7 @@ class Table:
     header_line: int | None = None  # None where the file has no header of its own
     separator: str = ","  # tells which decimal mark is likely
     frame_rate_hz: float = 0.0  # where the file states it
+    preamble: str = ""  # the text above the rows
     track: Column | None = None  # names the separate tracks of a file that has them
 
 

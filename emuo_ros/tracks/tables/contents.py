@@ -4,14 +4,21 @@ import re
 from collections.abc import Sequence
 
 from emuo_ros.tracks.tables.column import Column
-from emuo_ros.tracks.tables.header import DEGREES, METRES, UNITS, is_beside_the_point, simplified, words_of
+from emuo_ros.tracks.tables.header import DEGREES, UNITS, is_beside_the_point, simplified, words_of
 from emuo_ros.tracks.tables.times import holds_dates
 
 _HEMISPHERES = {"latitude": "[NS]|NORTH|SOUTH", "longitude": "[EW]|EAST|WEST"}
+_MINUTES, _SECONDS = {"m", "min", "mins", "minute", "minutes"}, {"s", "sec", "secs", "second", "seconds"}
 _CLOCK_WITHOUT_ZONE = r".*(?<![-+]\d)(?<![-+])\d:\d\d([.,]\d+)?( ?[AP]M)?"
+_CLOCK_DIGITS = re.compile(r"\s*([01]\d|2[0-3])[0-5]\d[0-5]\d(\.\d+)?\s*")
 _OFFSET = r"(UTC|GMT)? ?[-+]\d\d?(:?\d\d)?|Z|UTC|GMT"
 _ZONE_WORDS = {"tz", "timezone", "zone", "offset"}
 _WKT_POINT = re.compile(r"(?:SRID=\d+;)?\s*POINT\s*Z?M?\s*\(\s*(\S+)\s+([^\s)]+)[^)]*\)\s*", re.IGNORECASE)
+
+
+def holds_clock_digits(column: Column) -> bool:
+    """Whether every cell could be a time of day without its colons, as loggers write 143005, and is no count."""
+    return _holds(column, r"\d{6}(\.\d+)?") and all(map(_CLOCK_DIGITS.fullmatch, filter(None, column.cells())))
 
 
 def holds_compass_points(column: Column) -> bool:
@@ -26,25 +33,38 @@ def split_points(column: Column) -> tuple[Column, Column] | None:
     return x, y
 
 
-def is_companion(column: Column, role: str, host: Column) -> bool:
-    """Whether `column` holds the hemisphere, the AM or PM, the time zone or the unit of the cells in `host`."""
+def companion(column: Column, role: str, host: Column) -> Column | None:
+    """What `column` adds to the cells of `host`, as text to follow them: a unit, a hemisphere, a time zone..."""
     words = set(words_of(column.name))
-    if role in DEGREES:  # a heading can be N or S too
-        is_next = column.number == host.number + 1 and not words & {"heading", "course", "bearing"}
-        return _holds(column, _HEMISPHERES[role]) and (is_next or not is_beside_the_point(column.name))
+    if role in DEGREES:
+        return _rest_of_angle(column, words, role, host)
     if role == "time" and _holds(host, _CLOCK_WITHOUT_ZONE):
-        return _holds(column, "[AP]M") or (bool(words & _ZONE_WORDS) and _holds(column, _OFFSET))
-    if not words & {"unit", "units"} or any(map(is_beside_the_point, words - set(METRES))):  # as in height_unit
-        return False
-    return any(simplified(cell) in UNITS.get(role, ()) for cell in column.sample())
+        return column if _holds(column, "[AP]M") or (words & _ZONE_WORDS and _holds(column, _OFFSET)) else None
+    if not words & {"unit", "units"} or (role not in words and is_beside_the_point(column.name)):  # as height_unit
+        return None
+    return column if any(simplified(cell) in UNITS.get(role, ()) for cell in column.sample()) else None
+
+
+def _rest_of_angle(column: Column, words: set[str], role: str, host: Column) -> Column | None:
+    is_its_own = any(word.startswith(("lat",) if role == "latitude" else ("lon", "lng")) for word in words)
+    if is_its_own and words & _MINUTES and _holds(host, r"[-+]?\d+"):
+        return column.holding(f"° {cell.strip()}'" for cell in column.cells())
+    if is_its_own and words & _SECONDS and _holds(host, ".*'"):
+        return column.holding(f'{cell.strip()}"' for cell in column.cells())
+    if "hemi" in column.name.lower() and _holds(column, r"[NS]\W?[EW]"):
+        return column.holding(cell.strip()[:1] if role == "latitude" else cell.strip()[-1:] for cell in column.cells())
+    is_next = column.number == host.number + 1 and not words & {"heading", "course", "bearing"}  # these are N or S too
+    is_near = is_its_own or is_next or not is_beside_the_point(column.name)
+    return column if is_near and _holds(column, _HEMISPHERES[role]) else None
 
 
 def dates_beside(clock: Column, others: Sequence[Column]) -> Column | None:
     """The nearest column of dates, if `clock` could be times of day."""
     if not _holds(clock, r"\d\d?:.*|\d{1,5}([.,]\d*)?"):
         return None
-    # 20240517 could be any number.
-    dates = (each for each in others if holds_dates(each) and ("dat" in each.name.lower() or not _holds(each, r"\d+")))
+    dates = [each for each in others if holds_dates(each)]
+    if not _holds(clock, ".*:.*"):  # 20240517 could be any number
+        dates = [each for each in dates if "dat" in each.name.lower() or not _holds(each, r"\d+")]
     return min(dates, key=lambda column: abs(column.number - clock.number), default=None)
 
 

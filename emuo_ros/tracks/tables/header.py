@@ -23,10 +23,12 @@ _NAMES = {
     "hour": "hour hours hh",
     "minute": "minute minutes min mins mm",
     "second": "seconds second secs sec ss tow gpstow",
+    "decisecond": "decisecond deciseconds tenths",
+    "centisecond": "centisecond centiseconds hundredths",
     "millisecond": "millisecond milliseconds millis msec ms",
     "microsecond": "microsecond microseconds micros usec us",
     "nanosecond": "nanosecond nanoseconds nanosec nanos nsecs nsec ns",
-    "fraction": "fraction frac subsecond subsec",
+    "fraction": "fraction frac fracs fracsec fractionalsecond fractionalseconds subsecond subseconds subsec",
     "latitude": "latitude lat gpslatitude gpslat locationlat positionlat",
     "longitude": "longitude lon lng long gpslongitude gpslon gpslng locationlong positionlong",
     "x": "x posx xpos positionx xposition xcoord xcoordinate easting east",
@@ -46,8 +48,12 @@ TIME_UNITS = _units(
     {"s sec secs seconds": 1, "ms msec millis milliseconds": 1e-3, "us \u03bcs usec microseconds": 1e-6}
     | {"ns nsec nanoseconds": 1e-9, "min minutes": 60, "h hours": 3600, "days": 86_400}
 )
-_LENGTH_UNITS = _units({"m metres meters metre meter": 1, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft feet": 0.3048})
+_LENGTH_UNITS = _units(
+    {"m metres meters metre meter": 1, "km kilometres kilometers": 1e3, "cm centimetres centimeters": 1e-2}
+    | {"mm millimetres millimeters": 1e-3, "ft feet foot": 0.3048, "yd yards": 0.9144, "mi miles": 1609.344}
+)
 _ANGLE_UNITS = _units({"deg degrees degree dd wgs84": 1, "rad": 180 / pi, "e7": 1e-7, "semicircles": 180 / 2**31})
+_ANGLE_UNITS |= {f"degrees{side}": 1 for side in ("north", "east", "south", "west")}  # the sign is seen to later
 _RATE_UNITS = _units({"bps bits": 1, "kbps kbits": 1e3, "mbps mbits": 1e6, "gbps gbits": 1e9})
 # In seconds, degrees, metres or bit/s.
 UNITS = {"time": TIME_UNITS, "demand": _RATE_UNITS} | dict.fromkeys(DEGREES, _ANGLE_UNITS)
@@ -57,8 +63,11 @@ _HOLDS_A_POINT = ("field", "position", "pos", "location", "translation", "point"
 # Words in the names of columns that tell neither who is where, nor when.
 _BESIDE_THE_POINT = re.compile(
     r"[xyz]|v[xyz]?|alt(itude)?|ele(v|vation)?|height|speed|vel(ocity)?|heading|course|bearing|direction|angle|yaw"
-    r"|orientation|accuracy|[hvp]dop|covariance\d*|sat(s|ellites)?|distance|index|seq(uence)?|fid|unnamed|row|no|nr"
+    r"|orientation|accuracy|[hvp]dop|covariance\d*|sat(s|ellites)?|distance"
 )
+_NUMBERING = re.compile("index|idx|seq(uence)?|fid|unnamed|row|no|nr")
+# Fixes of another quality lie elsewhere, yet are the same person's.
+_QUALITY = re.compile("valid|fix|status|quality|provider|source|mode|outlier|visible")
 
 
 class Meaning(NamedTuple):
@@ -109,4 +118,13 @@ def position_roles(roles: Iterable[str]) -> tuple[str, str]:
 
 
 def is_beside_the_point(name: str) -> bool:
-    return not name.strip() or any(map(_BESIDE_THE_POINT.fullmatch, words_of(name)))
+    """Whether a column of this name can be ignored without a word."""
+    return not name.strip() or _has_word(name, _BESIDE_THE_POINT) or _has_word(name, _NUMBERING)
+
+
+def may_name_people(name: str) -> bool:
+    return not (_has_word(name, _BESIDE_THE_POINT) or _has_word(name, _QUALITY))
+
+
+def _has_word(name: str, words: re.Pattern[str]) -> bool:
+    return any(map(words.fullmatch, words_of(name)))

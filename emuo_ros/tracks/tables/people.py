@@ -8,7 +8,7 @@ import numpy as np
 from emuo_ros.model.arrays import Bools, Floats, Ints
 from emuo_ros.tracks.limits import MAX_ID_LENGTH, MAX_PEOPLE
 from emuo_ros.tracks.tables.column import Column
-from emuo_ros.tracks.tables.header import is_beside_the_point
+from emuo_ros.tracks.tables.header import may_name_people
 from emuo_ros.tracks.tables.roles import Roles
 from emuo_ros.tracks.wording import quoted
 
@@ -29,7 +29,7 @@ def named_people(column: Column) -> People:
     """The people of a column of ids. Rows whose id is unfit are rejected."""
     people = _distinct(column)
     for is_unfit, cause in (
-        (lambda name: not name, "is empty. Every row must say whose fix it is."),
+        (lambda name: not name, "is empty. Every row must say whose fix it is, or use --columns id= for one person."),
         (lambda name: "\x1b" in name, "holds a terminal's escape code."),
         (lambda name: len(name) > MAX_ID_LENGTH, f"is longer than {MAX_ID_LENGTH} characters."),
     ):
@@ -58,7 +58,7 @@ def tell_apart(roles: Roles, people: People, good: Bools, time_s: Floats, point:
     if "id" in roles.hints.columns:
         return people
     certain = [roles.table.track] if roles.table.track else roles.second_ids
-    possible = [column for column in roles.spare if not is_beside_the_point(column.name)][:_MOST_COLUMNS_TRIED]
+    possible = [column for column in roles.spare if may_name_people(column.name)][:_MOST_COLUMNS_TRIED]
     for column in (*certain, *possible):
         labels = _distinct(column).among(good)
         if not 1 < len(labels.ids) <= min(len(time_s) - 1, MAX_PEOPLE):

@@ -7,8 +7,8 @@ from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.tracks.fixes import NO_CLOCK, Recording
 from emuo_ros.tracks.tables.clock import Times, read_times
 from emuo_ros.tracks.tables.column import Table
-from emuo_ros.tracks.tables.guesses import may_be_time
-from emuo_ros.tracks.tables.header import DEGREES, is_beside_the_point, unit_in
+from emuo_ros.tracks.tables.guesses import may_be_id, may_be_time
+from emuo_ros.tracks.tables.header import DEGREES, is_beside_the_point, unit_in, words_of
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.tables.numbers import parse_degrees
 from emuo_ros.tracks.tables.people import People, named_people, notes_on_ids, tell_apart
@@ -16,6 +16,7 @@ from emuo_ros.tracks.tables.roles import Roles
 from emuo_ros.tracks.wording import listed
 
 _LEAST_UNLABELLED_DEMAND_BPS = 10_000
+_SIDES = {"n", "north", "s", "south", "e", "east", "w", "west"}
 _SWAPPED = "Check that latitude and longitude are not swapped. Columns in metres are named x and y."
 
 
@@ -59,14 +60,17 @@ def read_table(table: Table, hints: Hints, notes: list[str]) -> Recording:
 
 def _refuse_unknown_times(roles: Roles) -> None:
     """Without a time everybody stands still, so a column that seems to be one must not be passed over."""
-    if not {"time", "frame", "minute", "second", "millisecond"} & {*roles.columns, *roles.hints.columns}:
-        for column in roles.spare:
-            if may_be_time(column, by_order="id" not in roles.columns):
-                raise roles.refusal(
-                    f"no column is known to be the time, but {column.title} may be",
-                    roles.guess() | {"time": roles.spelling(column)},
-                    otherwise=f"for people who stand still, {roles.flag({'time': ''})}",
-                )
+    if {"time", "frame", "minute", "second", "millisecond"} & {*roles.columns, *roles.hints.columns}:
+        return
+    if doubtful := [each for each in roles.spare if may_be_time(each, by_order="id" not in roles.columns)]:
+        guess = roles.guess()
+        column = next((each for each in doubtful if roles.spelling(each) == guess.get("time")), doubtful[0])
+        others = {role: name for role, name in guess.items() if name != roles.spelling(column)}
+        raise roles.refusal(
+            f"no column is known to be the time, but {column.title} may be",
+            others | {"time": roles.spelling(column)},
+            otherwise=f"for people who stand still, {roles.flag({'time': ''})}",
+        )
 
 
 def _degrees(roles: Roles) -> Floats:
@@ -80,8 +84,16 @@ def _degrees(roles: Roles) -> Floats:
     ):
         degrees, minutes = np.divmod(np.abs(point), 100)
         point = np.sign(point) * np.where(minutes < 60, degrees + minutes / 60, np.abs(point))
-    latitude.reject(np.abs(point[:, 1]) > 90, f"is not within -90 to 90 degrees. {_SWAPPED}")
-    longitude.reject(np.abs(point[:, 0] - 90) > 270, f"is not within -180 to 360 degrees. {_SWAPPED}")
+    for axis, column, negative in ((0, longitude, {"w", "west"}), (1, latitude, {"s", "south"})):
+        sides = _SIDES & {*words_of(column.name), *words_of(column.unit_name)}
+        if sides and sides <= negative:  # as in `lat (S)`, but not `lat N/S`
+            point[:, axis] = -np.abs(point[:, axis])
+    advice = _SWAPPED
+    if (np.abs(point) > 1e7).any(axis=1).mean() > 0.5:
+        names = f"latitude_e7={latitude.number},longitude_e7={longitude.number}"
+        advice = f"For ten-millionths of a degree, as autopilots log them, use --columns {names}."
+    latitude.reject(np.abs(point[:, 1]) > 90, f"is not within -90 to 90 degrees. {advice}")
+    longitude.reject(np.abs(point[:, 0] - 90) > 270, f"is not within -180 to 360 degrees. {advice}")
     return point
 
 
@@ -151,7 +163,7 @@ def _notes_on_spare(roles: Roles, people: People) -> list[str]:
         return [
             f"{note} To take {rates[0].title} as the demand, use {roles.flag({'demand': roles.spelling(rates[0])})}"
         ]
-    if not any(people.ids) and "id" not in roles.hints.columns:
-        id_flag = roles.flag({"id": roles.guess().get("id", roles.spelling(ignored[0]))})
+    if not any(people.ids) and "id" not in roles.hints.columns and (ids := next(filter(may_be_id, ignored), None)):
+        id_flag = roles.flag({"id": roles.spelling(ids)})
         return [f"{note} No column is known to be the id, so the file is one person. If it is several, use {id_flag}"]
     return [note]

@@ -10,8 +10,8 @@ import numpy as np
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import error_at
-from emuo_ros.tracks.tables.column import CELL_END, Column, Table
-from emuo_ros.tracks.tables.contents import dates_beside, holds_compass_points, is_companion, split_points
+from emuo_ros.tracks.tables.column import Column, Table
+from emuo_ros.tracks.tables.contents import companion, dates_beside, holds_compass_points, split_points
 from emuo_ros.tracks.tables.guesses import guess_roles
 from emuo_ros.tracks.tables.header import (
     DEGREES,
@@ -82,7 +82,7 @@ class Roles:
     def flag(self, changes: dict[str, str]) -> str:
         """The flag that reads the table as now, but for the `changes`. It is safe to paste into a shell."""
         chosen = {role: self.spelling(self.columns[role]) for role in _SHOWN_IN_FLAG if role in self.columns}
-        if "x" in chosen and chosen["x"] == chosen.get("y"):  # a column of points needs no naming
+        if "x" in chosen and chosen["x"] == chosen.get("y"):  # a column of points is found again
             del chosen["x"], chosen["y"]
         chosen |= {role: choice.column for role, choice in self.hints.columns.items()}
         chosen = {role: name for role, name in chosen.items() if name not in set(changes.values()) - {""}} | changes
@@ -172,19 +172,27 @@ class Roles:
             self.second_ids += [other] * (role == "id")
 
     def _split_points(self) -> None:
-        for column in () if self.columns.keys() & {*DEGREES, *METRES} else self.spare:
+        """A column of POINT (x y) gives both coordinates, in the order in which the user names it for them."""
+        named = [role for role in self.columns if role in (*DEGREES, *METRES)]
+        if len(named) == 2 and len({self.columns[role].number for role in named}) == 1:
+            candidates = [self.columns[named[0]]]
+        else:
+            candidates = [] if named else self.spare
+        for column in candidates:
             if pair := split_points(column):
                 self._use([column])
-                self.columns.update(zip(METRES, pair, strict=True))
+                self.columns.update(zip(named or METRES, pair, strict=True))
                 return
 
     def _join_companions(self) -> None:
-        """A hemisphere, a unit, AM or PM, or a time zone in a column of its own is written after its value."""
-        for role, host in self.columns.items():
+        """What belongs to a value, but has a column of its own, is written after it. One unit may serve x and y."""
+        joined = []
+        for role in self.columns:
             for column in self.spare:
-                if is_companion(column, role, host):
-                    self._use([column])
-                    self.columns[role] = self.columns[role].followed_by(column)
+                if rest := companion(column, role, self.columns[role]):
+                    joined.append(column)
+                    self.columns[role] = self.columns[role].followed_by(rest)
+        self._use(joined)
 
     def _find_the_time(self, notes: list[str]) -> None:
         """Names such as date, day and hour are used loosely, so the cells decide."""
@@ -208,7 +216,8 @@ def refusal(table: Table, cause: str, flags: str) -> InputError:
     if any(column.name for column in table.columns):
         shown = "The columns are " + listed([column.title for column in table.columns], 12)
     else:
-        cells = [quoted(column.text.partition(CELL_END)[0]) for column in table.columns]
+        cells = [quoted("".join(column.sample()[:1])) for column in table.columns]
         shown = f"There is no header, and the first row is {listed(cells, 12)}"
+        shown += ". Times that count frames also need --set tracks_frame_rate_hz" * (len(cells) > 3)
     message = f"{cause}. {shown}. Say which is which (parameter tracks_columns), as in {flags}"
     return error_at(table.rows.path, table.header_line, message) if table.header_line else table.rows.error(0, message)
