@@ -6,7 +6,7 @@ Repeat a command to resume it: finished runs are kept. Flags win over the study 
 import argparse
 import sys
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
     runs = design.runs()
     folder = StudyFolder(args.out or Path("runs") / design.name())
     print_notes(folder.begin(design, runs))
-    print_notes(dict.fromkeys(note for each in runs for note in each.scenario.notes))
+    print_notes(dict.fromkeys(_notes(runs)))
     try:
         _execute(args, folder, runs)
     except KeyboardInterrupt:
@@ -114,6 +114,14 @@ def _design(args: argparse.Namespace) -> Design:
         "site": args.site and tuple(args.site),
     }
     return replace(design, **{name: value for name, value in flags.items() if value})
+
+
+def _notes(runs: Sequence[Run]) -> Iterator[str]:
+    """Those of the first policy and seed: the others would say the same of other places."""
+    first = runs[0].scenario.params
+    for each in runs:
+        if (each.scenario.params.policy, each.scenario.params.seed) == (first.policy, first.seed):
+            yield from (f"{each.case}: {note}" if each.case else note for note in each.scenario.notes)
 
 
 def _execute(args: argparse.Namespace, folder: StudyFolder, runs: Sequence[Run]) -> None:
