@@ -14,7 +14,10 @@ def alternate(slot: Slot, guide: Guide, usual_power_w: float) -> tuple[Choice, i
     choice, rounds = matching.first(), 0
     while rounds < min(slot.params.max_iterations, _MOST_ROUNDS) and not slot.deadline.passed():
         matched = matching.improved(choice)
-        if slot.deadline.cut_at or (rounds and (matched.serves == choice.serves).all()):
+        settled = (matched.serves == choice.serves).all()
+        if slot.deadline.cut_at or (rounds and settled):
             return matched, rounds
         choice, rounds = descend(slot, guide, matched, matching.interference), rounds + 1
+        if settled:
+            break
     return choice, rounds

@@ -9,6 +9,7 @@ from emuo_ros.planning.slot import Slot
 
 _STEPS = 5
 _POWER_STEP = 1.3  # over-relaxed, as the plain fixed point creeps where interference dominates
+_SETTLED = 0.01  # times V, for each UAV: the steps after one that gains so little gain less still
 _INSIDE = 1 - 1e-9
 _STRIDE = 0.5  # of the room that a UAV has, at first
 
@@ -25,6 +26,8 @@ def descend(slot: Slot, guide: Guide, start: Choice, interference: Interference)
     slope = objective.slope(step_m, tx_power_w)
     best, least = start, slope.cost
     for _ in range(_STEPS):
+        # The route's pull alone would balance the slope after this far, so a longer stride overshoots.
+        stride_m = np.minimum(stride_m, length(slope.per_m) / np.maximum(2 * guide.pull_per_m2, 1e-300))
         wanted_m = step_m - stride_m[:, None] * unit(slope.per_m)
         wanted_m = target_m + clip_length(wanted_m - target_m, _INSIDE * cone_m)
         fitted_m = slot.corridors.fit(wanted_m[:, None])[:, 0]
@@ -36,6 +39,8 @@ def descend(slot: Slot, guide: Guide, start: Choice, interference: Interference)
 
         slope = objective.slope(step_m, tx_power_w)
         stride_m *= np.where(dot(slope.per_m, moved_m) < 0, 1.0, 0.4)  # shorter after overshooting, or a refusal
-        if slope.cost < least:
+        if (gain := least - slope.cost) > 0:
             best, least = Choice(step_m, tx_power_w, start.serves), slope.cost
+        if abs(gain) < _SETTLED * params.lyapunov_v * len(step_m):
+            break
     return best
