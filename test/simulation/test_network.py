@@ -14,6 +14,7 @@ PERSON = Subscribers(("p",), [[400.0, 400]], 1e6)
 ADDITIONS = {"environment": "buildings", "noise_figure_db": 9, "antenna_gain_dbi": 8, "antenna_beamwidth_deg": 65}
 ADDITIONS |= {"link_efficiency": 0.6, "max_rate_bps_per_hz": 4.4, "min_sinr_db": -10, "handover_s": 0.05}
 ADDITIONS |= {"shadowing_db": 3, "shadowing_distance_m": 10, "position_noise_m": 3, "measured_uavs": 2}
+ADDITIONS |= {"vertical_flight": True, "climb_speed_mps": 100, "fence_margin_m": 0}
 
 
 def town(**settings):
@@ -90,7 +91,7 @@ def test_every_policy_serves_under_all_of_the_additions(preset, policy):
     settings = {"policy": policy, "uavs": 2, "subscribers": 20, "area_m": 300, "max_iterations": 2, "no_fly_zones": ""}
     scenario = load_scenario(preset, settings=ADDITIONS | settings | {"min_separation_m": 10})
     world, planner, carried_bps = scenario.world(), Planner(scenario.params), 0
-    for _ in range(4):
+    for _ in range(6):
         plan = planner.step(world.observation)
         assert plan.status.fallback == Fallback.NONE, plan.status.reason
         carried_bps += world.advance(plan).links.rate_bps.sum()
