@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats
-from emuo_ros.model.geometry import length, squared_distances
+from emuo_ros.model.geometry import squared_distances
 from emuo_ros.model.observation import Phase, UavMode, Uavs
 from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import Params
@@ -114,7 +114,8 @@ class Homing:
         for booking in self.bookings.values():
             taken |= (self._pads_m == booking.pad_m).all(axis=1)
         cut_off = self._part != self._params.airspace.part_of(uavs.position_m[k : k + 1])
-        best = np.lexsort((length(self._pads_m - uavs.position_m[k]), self._in_the_way, taken, cut_off))[0]
+        way_m = self._navigator.way(np.broadcast_to(uavs.position_m[k], self._pads_m.shape), self._pads_m)[1]
+        best = np.lexsort((way_m, self._in_the_way, taken, cut_off))[0]
         return self._pads_m[best], not (taken[best] or cut_off[best])
 
     def _taken(self, uavs: Uavs, pads_m: Floats) -> Bools:

@@ -6,10 +6,12 @@ import numpy as np
 
 from emuo_ros.model.airspace import Airspace
 from emuo_ros.model.arrays import Bools, Floats
-from emuo_ros.model.geometry import length, unit
-from emuo_ros.model.motion import flyable_step, step_to_stop_within
+from emuo_ros.model.geometry import clip_length, length, unit
+from emuo_ros.model.motion import flyable_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.params import Params
 from emuo_ros.planning.flight.roadmap import Roadmap
+
+_PAST_CORNER_M = 1e-3
 
 
 class Navigator:
@@ -49,10 +51,17 @@ class Navigator:
 
     def steps_via(self, position_m: Floats, last_step_m: Floats, via_m: Floats, way_m: Floats) -> Floats:
         """The same, for an answer of `way`."""
-        wanted_m = via_m - position_m  # without momentum, a long step must not overshoot the corner
-        if self._params.max_accel_mps2:
-            wanted_m = unit(wanted_m) * step_to_stop_within(self._params, way_m)[:, None]
-        return flyable_step(self._params, wanted_m, last_step_m)
+        params, wanted_m = self._params, via_m - position_m  # without momentum, a step must not overshoot the corner
+        if params.max_accel_mps2:
+            direction, corner_m = unit(wanted_m), length(wanted_m)
+            step_m = clip_length(direction * step_to_stop_within(params, way_m)[:, None], params.max_step_m)
+            stop_m = stopping_offset(params, step_m)
+            # It takes a corner at speed only if there is room to brake beyond it.
+            if len(rows := np.flatnonzero(length(stop_m) > corner_m + _PAST_CORNER_M)):
+                rows = rows[~self.is_clear(via_m[rows], position_m[rows] + stop_m[rows])]
+                step_m[rows] = direction[rows] * step_to_stop_within(params, corner_m[rows])[:, None]
+            wanted_m = step_m
+        return flyable_step(params, wanted_m, last_step_m)
 
 
 @lru_cache(maxsize=4)

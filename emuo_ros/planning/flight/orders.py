@@ -41,7 +41,8 @@ class Orders:
         free = np.isnan(self.step_m)
         if free.all():
             return self.step_m
-        return np.where(free, np.nan, corridors.nearest_safe(np.where(free, corridors.brake_m, self.step_m)))
+        wanted_m = np.where(free, corridors.brake_m, self.step_m)
+        return np.where(free, np.nan, corridors.nearest_safe(wanted_m, right_of_way=True))
 
     def completed(self, plan: Plan, idle_power_w: float) -> Plan:
         """The plan, with a row for each UAV on the ground that is told something."""

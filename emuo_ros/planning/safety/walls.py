@@ -15,6 +15,7 @@ from emuo_ros.planning.safety.traffic import Paths
 _BOX_NORMALS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
 _TOUCHING_M = 1e-6
 _MOST_ROUNDS = 12
+BARRIER, NEIGHBOUR, OBSTACLE = range(3)  # what a wall keeps from: the last is a UAV that is not commanded
 
 
 class Walls(NamedTuple):
@@ -23,6 +24,7 @@ class Walls(NamedTuple):
     owner: Ints  # (W,)
     normal: Floats  # (W, 2) toward what is barred
     gap_m: Floats  # (W,)
+    kind: Ints  # (W,)
 
 
 def walls_round(params: Params, own: Paths, obstacles: Paths) -> Walls:
@@ -32,15 +34,14 @@ def walls_round(params: Params, own: Paths, obstacles: Paths) -> Walls:
     reach_m = np.maximum(reach_m, length(paths.stop_m - paths.start_m))
     count = len(own.start_m)
     barriers = [_box(airspace, own)] if airspace.is_plain else _barriers(airspace, own, reach_m[:count])
-    found = [*barriers, _neighbours(params.planned_separation_m, paths, count, reach_m)]
-    return Walls(*(np.concatenate(column) for column in zip(*found, strict=True)))
+    return _joined(*barriers, _neighbours(params.planned_separation_m, paths, count, reach_m))
 
 
 def _box(airspace: Airspace, own: Paths) -> Walls:
     (low_m, high_m), count = airspace.bounds_m, len(own.start_m)
     furthest_m = np.maximum(own.start_m @ _BOX_NORMALS.T, own.stop_m @ _BOX_NORMALS.T)
     gap_m = (np.append(high_m, -low_m) - airspace.margin_m - furthest_m).ravel()
-    return Walls(np.arange(count).repeat(4), np.tile(_BOX_NORMALS, (count, 1)), gap_m)
+    return Walls(np.arange(count).repeat(4), np.tile(_BOX_NORMALS, (count, 1)), gap_m, np.full(4 * count, BARRIER))
 
 
 def _barriers(airspace: Airspace, own: Paths, reach_m: Floats) -> list[Walls]:
@@ -74,7 +75,7 @@ def _barriers(airspace: Airspace, own: Paths, reach_m: Floats) -> list[Walls]:
         front_m = np.minimum(dot(normal[wall], a_m[left]), dot(normal[wall], b_m[left])) - width_m[left]
         left = left[~first & (front_m < wall_m[wall] - _TOUCHING_M)]
     rows = np.concatenate([*needed, left])
-    return [*found, Walls(owner[rows], normal[rows], gap_m[rows])]
+    return [*found, Walls(owner[rows], normal[rows], gap_m[rows], np.full(len(rows), BARRIER))]
 
 
 def _ways_out(airspace: Airspace, own: Paths, inside: Ints) -> Walls:
@@ -82,7 +83,8 @@ def _ways_out(airspace: Airspace, own: Paths, inside: Ints) -> Walls:
     start_m, stop_m = own.start_m[inside], own.stop_m[inside]
     exit_m = shapely.get_coordinates(shapely.shortest_line(airspace.region, shapely.points(start_m)))[::2]
     normal = unit(start_m - exit_m)
-    return Walls(inside, normal, -np.maximum(dot(normal, start_m - exit_m), dot(normal, stop_m - exit_m)))
+    gap_m = -np.maximum(dot(normal, start_m - exit_m), dot(normal, stop_m - exit_m))
+    return Walls(inside, normal, gap_m, np.full(len(inside), BARRIER))
 
 
 def _neighbours(apart_m: float, paths: Paths, count: int, reach_m: Floats) -> Walls:
@@ -90,7 +92,7 @@ def _neighbours(apart_m: float, paths: Paths, count: int, reach_m: Floats) -> Wa
     first, second = close_pairs(paths.start_m, reach_m + paths.radius_m + apart_m)
     first, second = first[first < count], second[first < count]
     if not len(first):
-        return Walls(first, np.empty((0, 2)), np.empty(0))
+        return Walls(first, np.empty((0, 2)), np.empty(0), first)
     between_m = segment_gap(paths.start_m[first], paths.stop_m[first], paths.start_m[second], paths.stop_m[second])
     gap_m = length(between_m) - apart_m - paths.radius_m[second]
     # Paths that touch give no direction: fall back on the positions, and then on each UAV's place in a ring.
@@ -99,6 +101,9 @@ def _neighbours(apart_m: float, paths: Paths, count: int, reach_m: Floats) -> Wa
         between_m = np.where(length(between_m)[:, None] > TINY**0.5, between_m, fallback[second] - fallback[first])
     normal, shared = unit(between_m), second < count
     gap_m = np.where(shared, gap_m / 2, gap_m)
-    return Walls(
-        np.append(first, second[shared]), np.concatenate([normal, -normal[shared]]), np.append(gap_m, gap_m[shared])
-    )
+    walls = Walls(first, normal, gap_m, np.where(shared, NEIGHBOUR, OBSTACLE))
+    return _joined(walls, Walls(second[shared], -normal[shared], gap_m[shared], walls.kind[shared]))
+
+
+def _joined(*walls: Walls) -> Walls:
+    return Walls(*(np.concatenate(column) for column in zip(*walls, strict=True)))

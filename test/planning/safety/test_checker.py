@@ -42,7 +42,7 @@ def test_powers(tx_power_w, passes):
 
 
 def test_the_checker_alone_stops_a_broken_filter(fly, monkeypatch):
-    monkeypatch.setattr(Corridors, "nearest_safe", lambda _self, wanted_m: wanted_m + 50)
+    monkeypatch.setattr(Corridors, "nearest_safe", lambda _self, wanted_m, **_: wanted_m + 50)
     figures, plans, _ = fly("field", slots=3)
     assert (plans[0].status.fallback, plans[0].status.reason) == (Fallback.UNSAFE, "a step is too fast")
     assert figures["breaches"] == {}
