@@ -44,7 +44,8 @@ def _corners(region: BaseGeometry) -> Corners:
     barred = outside_of(region)
     shapely.prepare(barred)
     rings = rings_m(region)
-    sides = shapely.STRtree(np.concatenate([straight_paths(ring, np.roll(ring, 1, axis=0)) for ring in rings] or [[]]))
+    paths = [straight_paths(ring, np.roll(ring, 1, axis=0)) for ring in rings]
+    sides = shapely.STRtree(np.concatenate([np.empty(0, object), *paths]))
     found = [Corners(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))]
     for ring_m in rings:
         arriving = unit(ring_m - np.roll(ring_m, 1, axis=0))

@@ -8,6 +8,7 @@ from emuo_ros.model.motion import braking_step
 from emuo_ros.model.observation import Observation, Phase, UavMode, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.model.sortie import Sortie
+from emuo_ros.planning.flight.dead_ends import DeadEnds
 from emuo_ros.planning.flight.endurance import Endurance
 from emuo_ros.planning.flight.giving_way import NO_UAV, Claim, GivingWay
 from emuo_ros.planning.flight.homing import Errand, Homing
@@ -25,6 +26,7 @@ class Dispatch:
         self._params, self._navigator, self._sortie = params, navigator, Sortie(params)
         self._endurance, self._swaps, self._staffing = Endurance(params), Swaps(params), Staffing(params)
         self._homing = Homing(params, navigator, self._swaps.narrows_m)
+        self._dead_ends = DeadEnds(params)
         self._down_since_s: dict[str, float] = {}
         self.giving_way = GivingWay(params, navigator)
 
@@ -85,6 +87,9 @@ class Dispatch:
         for k in ours[uavs.recalled[ours]].tolist():
             if uavs.ids[k] not in homing.bookings:
                 homing.book(uavs, k, Errand.RECALL, time_s + left_s[k])
+        for k in ours.tolist():
+            if uavs.ids[k] in self._dead_ends.cornered and uavs.ids[k] not in homing.bookings:
+                homing.book(uavs, k, Errand.SWAP, time_s + left_s[k])
         return np.maximum(ends_s, 0), way_m / params.max_speed_mps
 
     def _stagger(
@@ -163,20 +168,25 @@ class Dispatch:
         """The steps (N, 2) home and aside. Of those bound for a pad, the nearest to it leads."""
         params, navigator, step_m = self._params, self._navigator, pad_m.copy()
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
+        ids, leading_m = tuple(uavs.ids[k] for k in ours.tolist()), np.full(len(ours), np.nan)
         if len(bound := np.flatnonzero(np.isfinite(pad_m[:, 0]))):
             via_m, way_m = navigator.way(position_m[bound], pad_m[bound])
             step_m[bound] = navigator.steps_via(position_m[bound], last_step_m[bound], via_m, way_m)
             first_m = clip_length(via_m - position_m[bound], self.giving_way.stretch_m)
-            second_m = navigator.way(via_m, pad_m[bound])[0] - via_m
-            second_m = clip_length(second_m, self.giving_way.stretch_m - length(first_m))
+            onward_m = navigator.way(via_m, pad_m[bound])[0] - via_m
+            second_m = clip_length(onward_m, self.giving_way.stretch_m - length(first_m))
             points_m = np.stack([position_m[bound], first_m, second_m], axis=1).cumsum(axis=1)
-            claims = [Claim(bound[i], points_m[i]) for i in np.lexsort((way_m, queues[bound]))] + claims
+            order = np.lexsort((way_m, queues[bound], np.take(self._dead_ends.precedence(ids), bound)))
+            claims = [Claim(bound[i], points_m[i]) for i in order] + claims
+            leading_m[bound] = way_m
+        aside = np.zeros(len(ours), bool)
         if claims:
             intended_m = np.where(np.isnan(step_m), braking_step(params, last_step_m), step_m)
             refuge_m = self.giving_way.refuges_m(claims, paths_to_stop(params, position_m, intended_m), obstacles)
             aside = np.isfinite(refuge_m[:, 0])
             way_m = length(refuge_m - position_m)[aside]
             step_m[aside] = navigator.steps_via(position_m[aside], last_step_m[aside], refuge_m[aside], way_m)
+        self._dead_ends.note(ids, position_m, np.where(aside | queues, np.nan, leading_m), aside)
         return step_m
 
     def _returns(

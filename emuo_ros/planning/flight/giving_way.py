@@ -114,7 +114,7 @@ class GivingWay:
                 in_the_way_m.append(points_m[: int(claim.row != NO_UAV)])
         others_m = np.concatenate(in_the_way_m)
         passing_m = length(nearest_on_segment(others_m, here_m, options_m[:, None]) - others_m)
-        allowed = (passing_m >= 0.99 * np.minimum(length(others_m - here_m), apart_m)).all(axis=1)
+        allowed = np.asarray((passing_m >= 0.99 * np.minimum(length(others_m - here_m), apart_m)).all(axis=1))
         start_m = np.broadcast_to(self._navigator.reachable_m(here_m[None], here_m[None]), options_m.shape)
         allowed[allowed] = self._navigator.is_clear(start_m[allowed], options_m[allowed])
         return np.asarray(options_m[np.where(allowed, cost_m, np.inf).argmin()])

@@ -77,7 +77,7 @@ class Homing:
         pad_m = np.where(np.isnan(pad_m), uavs.home_m, pad_m)
         unknown = np.isnan(pad_m).any(axis=1)
         pad_m[unknown] = self._pads_m[0]
-        return pad_m, self._spread_m * unknown
+        return pad_m, np.where(unknown, self._spread_m, 0.0)
 
     def queueing_pads_m(self, uavs: Uavs) -> Floats:
         """A pad (N, 2) for each UAV, to tell who may have to queue: its own, or else one of the base's."""
@@ -95,7 +95,7 @@ class Homing:
         first_m = np.broadcast_to(self._pads_m[0], self._pads_m.shape)
         self._spread_m = float(self._navigator.way(first_m, self._pads_m)[1].max())
         self._part = params.airspace.part_of(self._pads_m)
-        self._in_the_way = (squared_distances(self._pads_m, self._narrows_m) < params.pad_pitch_m ** 2).any(axis=1)
+        self._in_the_way = (squared_distances(self._pads_m, self._narrows_m) < params.pad_pitch_m**2).any(axis=1)
 
     def _is_over(self, booking: Booking, uavs: Uavs, k: int) -> bool:
         """One whose charge is unknown goes on home."""

@@ -51,7 +51,8 @@ class Navigator:
 
     def steps_via(self, position_m: Floats, last_step_m: Floats, via_m: Floats, way_m: Floats) -> Floats:
         """The same, for an answer of `way`."""
-        params, wanted_m = self._params, via_m - position_m  # without momentum, a step must not overshoot the corner
+        params = self._params
+        wanted_m: Floats = via_m - position_m  # without momentum, a step must not overshoot the corner
         if params.max_accel_mps2:
             direction, corner_m = unit(wanted_m), length(wanted_m)
             step_m = clip_length(direction * step_to_stop_within(params, way_m)[:, None], params.max_step_m)

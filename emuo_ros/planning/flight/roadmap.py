@@ -60,7 +60,9 @@ class Roadmap:
                 first, found_m, bound_m = self._search(start_m[some], goal_m[some], count)
                 found = np.isfinite(found_m)
                 via_m[some[found]], way_m[some[found]] = self._corners.position_m[first[found]], found_m[found]
-                unsure.append(some[found_m > _DETOUR * bound_m])
+                # A detour that outweighed the first leg could lead back here, for ever.
+                first_leg_m = length(via_m[some] - start_m[some])
+                unsure.append(some[found_m > np.minimum(_DETOUR * bound_m, bound_m + first_leg_m / 2)])
             rows, count = np.concatenate(unsure), 4 * count
         return via_m, way_m
 

@@ -67,7 +67,8 @@ def _barriers(airspace: Airspace, own: Paths, reach_m: Floats) -> list[Walls]:
     gap_m = wall_m - np.maximum(dot(normal, start_m), dot(normal, stop_m))
 
     # An edge that is wholly behind a nearer wall needs none, which would only stop a UAV from sliding along that one.
-    needed, left = [], np.lexsort((gap_m, owner))
+    needed: list[Ints] = []
+    left = np.lexsort((gap_m, owner))
     while len(left) and len(needed) < _MOST_ROUNDS:
         first = np.append(True, np.diff(owner[left]) > 0)
         needed.append(left[first])

@@ -107,3 +107,35 @@ def test_uavs_that_meet_in_a_passage_too_narrow_for_two_both_get_through(bend_m)
     for _ in range(90):
         world.advance(planner.step(world.observation))
     assert world.truth.uavs.position_m == pytest.approx(500 - start_m, abs=0.1)
+
+
+def flown_home(params, uavs, slots, **known):
+    """The UAVs after they were told of `known`, and otherwise stayed where they were."""
+    world, planner = Scenario(params).world(uavs), Planner(params, Staying(params))
+    for _ in range(slots):
+        before = world.observation
+        world.advance(planner.step(replace(before, uavs=replace(before.uavs, **known))))
+    return world.truth.uavs
+
+
+class Staying(Policy):
+    def decide(self, slot):
+        return Decision(slot.position_m, slot.max_tx_power_w, [-1] * len(slot.uav_ids))
+
+
+def test_the_nearest_pad_is_the_one_with_the_shortest_way():
+    site = Site(
+        fence=shapely.box(0, 0, 300, 300) - shapely.box(0, 100, 280, 105), pads_m=np.array([[20.0, 90], [20, 200]])
+    )
+    params = load_scenario("field", settings={"uavs": 2, **LOW}).params.with_site(site)
+    uavs = flown_home(params, Uavs(["a"], [[20, 115]]), 15, recalled=True)
+    assert uavs.position_m[0] == pytest.approx([20, 200], abs=1)
+
+
+def test_a_uav_that_is_cornered_beside_a_pad_is_let_out_and_the_other_lands():
+    fence = shapely.box(0, 0, 150, 300) | shapely.box(150, 145, 260, 155)
+    pads_m = np.array([[250.0, 150], [50, 50]])
+    params = load_scenario("field", settings={"uavs": 2, **LOW}).params.with_site(Site(fence=fence, pads_m=pads_m))
+    start = Uavs(["a", "b"], [[200, 150], [258, 150]])
+    uavs = flown_home(params, start, 60, recalled=[True, False], home_m=pads_m)
+    assert (uavs.is_down[0], uavs.position_m[0]) == (True, pytest.approx(pads_m[0], abs=1))

@@ -15,6 +15,7 @@ from emuo_ros.scenario import Scenario
 
 SLOTS = 100
 SLACK_M = 1e-4
+TRAPS = (70, 118, 146, 451)  # the way home leads through a slit, past a cornered UAV, or round a long wall
 
 
 class Roaming(Policy):
@@ -69,7 +70,7 @@ def braking_end_m(params, position_m, step_m):
     return position_m + step_m * (1 + further_m / max(size_m, 1e-12))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EMUO_SITES", "4"))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("EMUO_SITES", "4"))), *TRAPS}))
 def test_every_path_and_its_braking_stay_in_the_open_and_apart(seed):
     params, fence, zones = random_place(seed)
     world, planner = Scenario(params).world(), Planner(params, None if seed % 4 == 3 else Roaming(params))
