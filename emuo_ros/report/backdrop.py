@@ -14,8 +14,9 @@ _STEPS_PER_M = 10  # the picture's coordinates are whole numbers of these
 _HEIGHTS_M = (8, 14, 19, 24, 29, 40, 70)  # between the shades
 _ROOFS = ("#f1f2f4", "#ebedf1", "#e5e8ed", "#dde1e8", "#d4d9e2", "#c8cfda", "#b7c0ce", "#9ea9bb")
 _WALLS = "#b9c1cd"
-_SHADOW = np.array([0.2, 0.26])  # east and south, for each metre of height
+_SHADOW = np.array([0.12, 0.16])  # east and south, for each metre of height
 _SHADOW_STEPS = 3
+_TALLEST_SHADOW_M = 50  # of height: the steps of a longer one would come apart
 
 
 def backdrop(buildings: Buildings, centre_m: Floats) -> list[dict[str, Any]]:
@@ -31,7 +32,7 @@ def backdrop(buildings: Buildings, centre_m: Floats) -> list[dict[str, Any]]:
     for number in np.unique(shade):
         own = shown[shade == number]
         paths.append(f'<path id="h{number}" d="{_outlines(buildings.footprints[own], west_m, north_m)}"/>')
-        reach = _STEPS_PER_M * _SHADOW * min(np.median(buildings.height_m[own]), 100) / _SHADOW_STEPS
+        reach = _STEPS_PER_M * _SHADOW * min(np.median(buildings.height_m[own]), _TALLEST_SHADOW_M) / _SHADOW_STEPS
         shadows += [
             f'<use href="#h{number}" x="{step * reach[0]:.0f}" y="{step * reach[1]:.0f}"/>'
             for step in range(1, _SHADOW_STEPS + 1)

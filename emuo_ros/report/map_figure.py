@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from emuo_ros.model.arrays import Floats
 from emuo_ros.report import backdrop, frames, palette
 from emuo_ros.report.blocks import Map
 from emuo_ros.report.history import History
@@ -21,16 +22,19 @@ def map_block(history: History) -> Map:
     tables = [table for s in history.frames.snapshots for table in (s.uavs, s.subscribers) if table.ids]
     points_m = np.vstack([np.empty((0, 2)), *(np.column_stack([table["x"], table["y"]]) for table in tables)])
     view_m = view_round(params, points_m)
-    layers = [*site_layers(params, view_m), *_cones(history), *_links(history), *_subscribers(history), *_uavs(history)]
+    layers = [*site_layers(params, view_m), *_cones(history, view_m), *_links(history), *_subscribers(history), *_uavs(history)]
     figure = {"data": layers, "layout": map_layout(params, view_m) | {"showlegend": False}}
     constants = {"slot_s": params.slot_s, "cone_m": history.radio.reach_m, "channels": params.channels}
     return Map(figure, history.frames.packed() | constants, _caption(history), history.paths.downloads())
 
 
-def _cones(history: History) -> list[Trace]:
+def _cones(history: History, view_m: Floats) -> list[Trace]:
     params, layers = history.params, []
     colours = _CHANNEL_COLOURS[: params.channels]
     word, opacity = ("Cone", 0.13) if history.radio.reach_m >= params.cone_m else ("Beam", 0.08)
+    # On a small site the cones lie several deep, and would hide it.
+    covered = min(1.0, np.pi * history.radio.reach_m**2 / np.ptp(view_m, axis=0).prod())
+    opacity = round(opacity / max(1.0, covered * len(history.latest.uavs.ids)), 3)
     for first, colour in enumerate(colours):
         more = f", {first + len(colours)}, …" if first + len(colours) < params.channels else ""
         name = f"{word}, channel {first}{more}" if params.channels > 1 else word

@@ -48,7 +48,7 @@ def site_layers(params: ParamValues, view_m: Floats) -> list[Trace]:
     for name, named, colour, glyph, style in (
         ("Zone above the flight", above, palette.GREY, "┈", {"line": {"color": palette.GREY, "dash": "dot"}}),
         ("No-fly zone", zones, palette.VERMILION, "▨", hatched(palette.VERMILION, "/")),
-        ("High roofs", roofs, palette.BROWN, "▧", hatched(palette.BROWN, "\\")),
+        ("High roof or hill", roofs, palette.BROWN, "▧", hatched(palette.BROWN, "\\")),
     ):
         if named:
             layers.append(layer("Airspace", name, colour, glyph, {}, **style, **_named(named, view, colour)))
@@ -110,7 +110,7 @@ def _fence(params: ParamValues, surroundings: Any) -> Trace:
         dotted = {"color": palette.GREY, "width": 1, "dash": "dot"}
         return layer("Airspace", "Geofence", palette.GREY, "┈", {}, line=dotted, **outlines([fence]))
     beyond = shapely.union(surroundings, fence.envelope.buffer(np.sqrt(surroundings.area))).envelope.difference(fence)
-    veil = {"fill": "toself", "fillcolor": "rgba(240,243,246,0.62)", "line": {"color": palette.SLATE, "width": 1.4}}
+    veil = {"fill": "toself", "fillcolor": "rgba(240,243,246,0.62)", "line": {"color": palette.SLATE, "width": 2}}
     return layer("Airspace", "Geofence", palette.SLATE, "━", {}, **veil, **outlines([beyond]))
 
 

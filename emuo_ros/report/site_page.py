@@ -46,7 +46,10 @@ def write_site_page(
     else:
         traces += [*_faults(params), *_people(people_m)]
         tables += pad_tables(params)
-        answer = count(len(problems), "problem") if problems else "Nothing is wrong"
+        for trace in traces:
+            if trace["name"] == "Base pad":
+                trace.update(mode="markers+text", text=np.arange(len(trace["x"])) + 1, textposition="top center")
+        answer = count(len(problems), "problem") if problems else "No problem was found"
         card = Card("Can it be flown?", answer, facts, "bad" if problems else "good")
     layout = map_layout(params, view_m) | {"showlegend": True}
     chart = Chart("From above, to scale", {"data": traces, "layout": layout}, wide=True, tall=True)
