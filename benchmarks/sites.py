@@ -43,7 +43,7 @@ def tiled(site: Site, frame: MapFrame, copies: int) -> tuple[Features, Any]:
 
 
 def zones(frame: MapFrame, corner_m: Any, **heights: float) -> Features:
-    """Concave, with eight corners, and 15 to 35 m across. Some overlap."""
+    """Concave, with eight corners, and up to 40 m across. Some overlap."""
     rng, spokes = np.random.default_rng(0), heading(np.arange(8) * np.pi / 4)
     stars_m = rng.uniform(0, SIDE_M, (ZONES, 1, 2)) + spokes * rng.uniform(5, 20, (ZONES, 8, 1))
     return [feature(frame, star, role="no_fly", **heights) for star in shapely.polygons(corner_m + stars_m)]

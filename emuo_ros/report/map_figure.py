@@ -22,7 +22,13 @@ def map_block(history: History) -> Map:
     tables = [table for s in history.frames.snapshots for table in (s.uavs, s.subscribers) if table.ids]
     points_m = np.vstack([np.empty((0, 2)), *(np.column_stack([table["x"], table["y"]]) for table in tables)])
     view_m = view_round(params, points_m)
-    layers = [*site_layers(params, view_m), *_cones(history, view_m), *_links(history), *_subscribers(history), *_uavs(history)]
+    layers = [
+        *site_layers(params, view_m),
+        *_cones(history, view_m),
+        *_links(history),
+        *_subscribers(history),
+        *_uavs(history),
+    ]
     figure = {"data": layers, "layout": map_layout(params, view_m) | {"showlegend": False}}
     constants = {"slot_s": params.slot_s, "cone_m": history.radio.reach_m, "channels": params.channels}
     return Map(figure, history.frames.packed() | constants, _caption(history), history.paths.downloads())
