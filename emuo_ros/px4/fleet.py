@@ -66,6 +66,7 @@ class Fleet:
         self._given_frame = survey.given_frame(params, settings)
         self._escorting = self._run_is_over = False
         self._fenced: set[Flight] = set()
+        self._states: dict[Flight, tuple[str, bool, bool]] = {}
         if warning := survey.overruled_origin(params, settings):
             log(WARNING, warning)
 
@@ -210,9 +211,14 @@ class Fleet:
                 self._fenced.add(flight)
                 vehicle.link.send_fence(fence_items(self._params, self.frame, vehicle.position_m[:2]))
         flight.look(now_s)
-        if flight.phase is Phase.RELEASED and before not in (Phase.RELEASED, Phase.WAITING):
+        state = flight.telemetry.mode, flight.telemetry.armed, flight.telemetry.killed
+        if flight.phase is Phase.RELEASED and before is not Phase.WAITING:
             # Whoever stops one vehicle does not expect the next to start, and may be walking up to the pads.
-            self.dispatch.cancel(f"{flight.name} was released")
+            if before is not Phase.RELEASED:
+                self.dispatch.cancel(f"{flight.name} was released")
+            elif state != self._states[flight]:
+                self.dispatch.cancel(f"a pilot or a failsafe has acted on {flight.name}")
+        self._states[flight] = state
 
     def _end_flight(self, reason: str, *, planned: bool) -> None:
         landing = Landing.NEARBY if self._settings.land_in_place else Landing.AT_HOME

@@ -123,6 +123,8 @@ def _failsafes(flight: Flight, params: Params) -> Iterator[Finding]:
     if not {"COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_LOW_BAT_ACT"} <= values.keys():
         text = f"its parameters are not read: see that COM_OBL_RC_ACT is 5 (Hold), and COM_OF_LOSS_T {timeout_s:g} s"
         yield Finding(Verdict.WARNING, text, settled=not flight.vehicle.link.reads_parameters)
+        if not flight.vehicle.link.reads_parameters:
+            yield Finding(Verdict.WARNING, "DDS does not show its kill switch, which is noticed only as it disarms")
         return
     action = int(values["COM_OBL_RC_ACT"])
     text = f"without setpoints {_OFFBOARD_LOSS.get(action, action)} after {timeout_s:g} s"

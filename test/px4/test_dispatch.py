@@ -117,3 +117,16 @@ def test_after_the_run_nothing_is_armed(swapping):
     with pytest.raises(InputError, match="the run is over"):
         b.fleet.arm("uav1")
     assert b.autopilot.commands.count("arm") == 1
+
+
+def test_killing_a_vehicle_that_was_released_earlier_calls_off_the_take_offs_too(bench):
+    b = bench([(0, 0), (60, 0)], wireless=True, arm=False)
+    b.run(4)
+    b.fleet.arm("uav1")
+    b.until(lambda: b.phases[0] == "holding")
+    b.autopilot.switch_to("Position")
+    b.run(2)
+    assert b.fleet.arm("uav2") == ["uav2"]
+    b.autopilot.kill()
+    b.run(10)
+    assert "arm" not in b.autopilots[1].commands

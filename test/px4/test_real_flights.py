@@ -1,27 +1,36 @@
-"""Flights of real PX4 SITL (SIH). They take minutes each, and run only when EMUO_PX4_DIR names a built PX4.
+"""Flights of real PX4 SITL. They take minutes each, and run only when EMUO_PX4_DIR names a built PX4.
 
-Those over DDS also need px4_msgs, and MicroXRCEAgent on PATH. With `pytest -s`, each prints its figures.
+Those in a Gazebo also need it on PATH; those over DDS need px4_msgs and MicroXRCEAgent. With `pytest -s`, each prints
+its figures.
 """
 
 import contextlib
 import json
+import math
 import os
 import re
 import shutil
 import subprocess
-import sys
 import time
 
 import numpy as np
 import pytest
 
+from emuo_ros.model.errors import InputError
+from emuo_ros.px4.frames import GeoPoint
 from emuo_ros.px4.settings import TRACKING_MARGIN_M, Settings
-from emuo_ros.px4.sitl import Sitl, find_build
+from emuo_ros.px4.sitl import Sitl, check_programs, find_build
+from emuo_ros.scenario import load_scenario
 
 PX4_DIR = os.environ.get("EMUO_PX4_DIR", "")
-LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86"]  # the cone of `field`, after a shorter climb
+LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86", "--set=area_m=300"]  # the cone of `field`
+RESERVE = 0.15
+SORTIE = {"slots": 100, "area_m": 400, "battery_j": 110_000, "battery_reserve_fraction": RESERVE, "swap_s": 10}
 
-pytestmark = pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build")
+pytestmark = [
+    pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build"),
+    pytest.mark.timeout(7200),
+]
 
 
 @pytest.fixture(params=["mavlink", "dds"])
@@ -39,14 +48,35 @@ def console(instance, module, *words):
     return subprocess.check_output([program, "--instance", str(instance), *words], text=True, timeout=30)
 
 
-def judged(run, shared):
-    """The referee's score, once separation and the tracking margin are seen to have held."""
-    score = json.loads(subprocess.check_output([sys.executable, shared / "referee.py", run.out / "trace.jsonl"]))
+def truth(instance):
+    """Where the simulator has a vehicle, whatever its estimator believes."""
+    text = console(instance, "listener", "vehicle_global_position_groundtruth")
+    return GeoPoint(*(float(re.search(rf"\b{name}: (\S+)", text)[1]) for name in ("lat", "lon", "alt")))
+
+
+def landings_m(run, count):
+    """Watches a run to its end. Gives the true distance of each vehicle's every landing from where it first stood."""
+    for k in range(count):
+        run.until(f"uav{k + 1} ready", within_s=600)
+    pads, landings = [truth(k) for k in range(count)], {}
+    while run.process.poll() is None:
+        for k, pad in enumerate(pads):
+            begun, ended = (run.log.count(f"uav{k + 1} {phase}") for phase in ("landing", "landed"))
+            if begun > ended:
+                with contextlib.suppress(subprocess.SubprocessError, TypeError):  # PX4 ends with the last landing
+                    landings[k, begun] = math.hypot(*pad.offset_to(truth(k)))
+        time.sleep(1)
+    return list(landings.values())
+
+
+def judged(run):
+    """The run's summary, once the limits and the tracking margin are seen to have held."""
+    summary = json.loads((run.out / "summary.json").read_text())
     tracking = re.search(r"tracking error: mean [\d.]+ m, largest ([\d.]+) m", run.log)
-    print(tracking[0], {name: score[name] for name in ("slots", "demand_met", "closest_approach_m", "broken")})
-    assert (score["broken"]["separation"], score["broken"]["swept_separation"]) == (0, 0)
+    print(tracking[0], {name: summary[name] for name in ("slots", "demand_met", "closest_approach_m")})
+    assert not any(summary["broken"].values()), run.log
     assert float(tracking[1]) <= TRACKING_MARGIN_M
-    return score
+    return summary
 
 
 def steps_m(rows, uav):
@@ -59,73 +89,69 @@ def serving(rows):
     }
 
 
-def test_four_vehicles_take_off_serve_the_crowd_and_land(start, link, shared):
-    if link == "mavlink" and shutil.which("ros2"):
-        run = start("uavs:=4", "arm:=true", "record:=true", f"px4_dir:={PX4_DIR}", launch=True)
+@pytest.mark.parametrize(
+    ("simulator", "count", "wind_mps"), [("sih", 4, 0), ("gazebo", 3, 5), ("gazebo-classic", 3, 5)]
+)
+def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
+    try:
+        check_programs(Settings(px4_dir=PX4_DIR, px4_simulator=simulator))
+    except InputError as error:
+        pytest.skip(str(error))
+    own = {"px4_dir": PX4_DIR, "px4_simulator": simulator, "wind_mps": wind_mps, "arm": True, "relaunch": True}
+    if shutil.which("ros2"):
+        run = start(*(f"{name}:={value}" for name, value in (SORTIE | own | {"uavs": count}).items()), launch=True)
     else:
-        run = start("--arm", "--link", link, "--px4-dir", PX4_DIR)
-    assert run.process.wait(1800) == 0, run.log
-    score = judged(run, shared)
-    assert score["slots"] == 200
-    assert score["demand_met"] >= 0.9
-    assert len(re.findall(r"uav\d landed", run.log)) == 4
+        flags = [f"--{name.replace('_', '-')}" + f"={value}" * (value is not True) for name, value in own.items()]
+        run = start(*flags, *(f"--set={name}={value}" for name, value in (SORTIE | {"uavs": count}).items()))
+    missed_m = landings_m(run, count)
+    charges = [int(percent) for percent in re.findall(r"landed: .* with (\d+) %", run.log)]
+    print(f"landed {np.round(missed_m, 2)} m from their pads, with {charges} %")
+    assert run.process.returncode == 0, run.log
+    assert judged(run)["slots"] == SORTIE["slots"]
+    assert len(missed_m) == len(charges) > count
+    assert max(missed_m) < 3
+    assert min(charges) >= 100 * RESERVE
 
 
-def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link, shared):
-    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--land-after-s=20", *LOW)
-    run.until(5, within_s=400)
+def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link):
+    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--set=uavs=3", "--land-after-s=10", *LOW)
+    run.until(5, within_s=900)
     console(0, "commander", "set_ekf_origin", "47.4", "8.55", "500")
-    run.until(15)
+    run.until(15, within_s=300)
     console(1, "commander", "mode", "auto:loiter")
     run.until("uav2 released: a pilot switched it to Hold")
-    run.until(25)
+    run.until(20, within_s=300)
     run.kill("-i", "2")
     run.until("uav3 is lost")
-    run.until(50, within_s=200)
-    assert serving(run.rows[30:50]) == {"uav1", "uav4"}
-    assert steps_m(run.rows[30:50], 1).max() < 2
+    run.until(35, within_s=300)
+    assert serving(run.rows[25:35]) == {"uav1"}
+    assert steps_m(run.rows[25:35], 1).max() < 2
     assert run.call("resume") == (True, "uav2")
-    run.until(70, within_s=200)
-    assert "uav2" in serving(run.rows[50:70])
+    run.until(50, within_s=300)
+    assert "uav2" in serving(run.rows[35:])
     run.kill("emuo_ros.nodes.planner")
-    killed = len(run.rows)
 
-    assert run.process.wait(400) == 1, run.log
-    judged(run, shared)
+    assert run.process.wait(1800) == 1, run.log
     assert steps_m(run.rows, 0).max() < 25  # the new origin is 400 m from the old
-    for uav in (0, 1, 3):
-        assert steps_m(run.rows[killed + 5 : killed + 10], uav).max() < 2
-        assert f"uav{uav + 1} stopping: no command for 20 s" in run.log
-        assert f"uav{uav + 1} landed" in run.log
+    assert "the bridge plans their ways itself" in run.log
+    assert [float(off_m) < 3 for off_m in re.findall(r"([\d.]+) m from its pad", run.log)] == [True, True]
+    assert len(list(run.out.glob("px4*/uav*/*.ulg"))) == 3
 
 
-def test_a_refusal_then_the_arm_service_then_ctrl_c(start, link, monkeypatch):
+def test_a_refusal_then_arming_by_name_then_ctrl_c(start, link, monkeypatch):
     monkeypatch.setenv("PX4_PARAM_UXRCE_DDS_SYNCT", "1")  # PX4's default, as when users start it themselves
-    with contextlib.closing(Sitl(Settings(link=link, px4_dir=PX4_DIR), 2)):
-        run = start("--link", link, "--set=uavs=2", "--command-tries=5", *LOW)
-        run.until("uav1 ready")
-        run.until("uav2 ready")
+    params = load_scenario("field", settings={"uavs": 2}).params
+    with contextlib.closing(Sitl(params, Settings(link=link, px4_dir=PX4_DIR))):
+        run = start("--link", link, "--set=uavs=2", "--command-tries=5", "--offboard-timeout-s=5", *LOW)
+        run.until("check uav2 ok", within_s=600)
         console(0, "param", "set", "COM_ARMABLE", "0")
-        assert run.call("arm") == (True, "uav1, uav2")
+        assert run.call("uav1/arm") == (True, "uav1")
         run.until("uav1 refused: PX4 refused the arm command 5 times")
         assert ("Vehicle is in safety configuration" if link == "mavlink" else "commander check") in run.log
-        run.until(10, within_s=200)
+        assert run.call("uav2/arm") == (True, "uav2")
+        run.until(5, within_s=600)
         assert run.interrupt() == 1
         assert "uav2 is left in Hold" in run.log
         time.sleep(3)
         status = console(1, "listener", "vehicle_status")
         assert all(fact in status for fact in ("nav_state: 4\n", "arming_state: 2\n", "failsafe: False"))
-
-
-def test_a_low_battery_sends_the_vehicle_to_the_base_and_up_again(start, link, monkeypatch):
-    monkeypatch.setenv("PX4_PARAM_SIM_BAT_DRAIN", "200")
-    scenario = ["uavs=1", "area_m=200", "slots=400", "battery_j=34000", "battery_reserve_fraction=0.4", "swap_s=10"]
-    run = start("--arm", "--relaunch", "--link", link, "--px4-dir", PX4_DIR, *LOW, *(f"--set={s}" for s in scenario))
-    run.until("uav1 stopping: to swap its battery", within_s=400)
-    run.until("uav1 landed", within_s=200)
-    landed = run.rows[-1]["uavs"]
-    assert np.hypot(landed["x"][0] - 100, landed["y"][0] - 100) < 20
-    while run.log.count("uav1 following") < 2:
-        run.until(len(run.rows) + 1)
-    assert run.call("land") == (True, "uav1")
-    assert run.process.wait(200) == 0

@@ -10,7 +10,7 @@ import math
 import os
 import pickle
 
-from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import HealthCheck, Phase, event, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 from px4_bench import Bench
@@ -19,7 +19,7 @@ from emuo_ros.model.errors import InputError
 
 PADS_M = {"close": [(0, 0), (3, 0), (0, 3)], "apart": [(0, 0), (40, 0)]}
 QUICK = {"altitude_m": 10, "min_elevation_deg": 4, "area_m": 150, "swap_s": 5, "descent_speed_mps": 3}
-STAGES = ("on the ground", "arming", "leaving", "serving", "swapping", "returning")
+STAGES = ("on the ground", "arming", "leaving", "serving", "swapping", "returning", "landing")
 vehicles = st.integers(0, 2)
 moments_s = st.sampled_from([0.25, 0.5, 1.0, 2.0])
 
@@ -38,6 +38,8 @@ class Watched(Bench):
         self._was = dict.fromkeys(self.autopilots, (False, "Hold"))
 
     def call(self, service, k=None):
+        for each in self.autopilots:
+            self._judge(each)  # by what had been asked for until now
         name, names = "" if k is None else self.flights[k].name, []
         with contextlib.suppress(InputError):
             names = self.fleet.end_run() if service == "end_run" else getattr(self.fleet, service)(name)
@@ -56,6 +58,7 @@ class Watched(Bench):
             self.relaunching &= bool(name)
 
     def take(self, autopilot):
+        self._judge(autopilot)
         if autopilot.armed:
             self.taken.add(autopilot)
             # An arming that is undone between two heartbeats shows only by staying away.
@@ -129,6 +132,8 @@ def prepared(layout, relaunch):
     b.call("bring_home")
     b.until(lambda: "descending" in b.phases)
     save("returning")
+    b.until(lambda: set(b.phases) == {"landed", "landing"})
+    save("landing")
     return saved, shared
 
 
@@ -208,6 +213,7 @@ class Sequences(RuleBasedStateMachine):
     def it_exits_only_when_all_are_down(self):
         b = self.bench
         if b.fleet.ending.finished:
+            event(f"it exits with status {int(not b.fleet.ending.succeeded)}")
             assert not any(each.armed or each.in_air for each in b.autopilots), b.log
 
 
