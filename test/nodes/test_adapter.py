@@ -221,6 +221,35 @@ def test_vehicles_with_origins_of_their_own_and_vehicles_that_cannot_be_where_th
     assert (origins[0].source, origins[0].latitude_deg) == ("/adapter", 48)
 
 
+def test_vehicles_that_all_begin_at_zero_stay_refused_and_so_does_one_at_a_wrong_height(spawn, probe, send):
+    frames = {"sunk.origin_deg": [48.001, 11.0, 0.0], "placed.offset_m": [0.0, 50.0]}
+    ids = ["a", "b", "late_fix", "sunk", "placed"]
+    adapter = spawn.node("adapter", uav_ids=ids, origin_deg=[48, 11, 489], preset="field", slot_s=1, **frames)
+    states, planner = probe.listen("uav_states"), advertise(probe.node, "uav_commands")
+    goals = {name: probe.listen(f"{name}/goal_pose", PoseStamped) for name in ids}
+    at_m = dict.fromkeys(ids, (0, 0)) | {"a": (0.3, 0), "b": (0, -0.2)}
+
+    def sensors():
+        send({f"{name}/odom": odometry(*at_m[name]) for name in ids})
+
+    def command():
+        sensors()
+        now_ns, seen = time.time_ns(), [last(states, name).position for name in ids]
+        message = msg.UavCommands(header=header(now_ns), uav_id=ids, land=[False] * 5, altitude_m=120.0)
+        message.start_x_m = message.waypoint_x_m = [each.x for each in seen]
+        message.start_y_m = message.waypoint_y_m = [each.y for each in seen]
+        message.tx_power_w, message.channel = [0.1] * 5, [0] * 5
+        message.arrival, message.expiry = time_message(now_ns + 10**9), time_message(now_ns + 30 * 10**9)
+        planner.publish(message)
+
+    probe.until(lambda: all(last(states, name) for name in ids), sensors)
+    at_m |= {"a": (4, 0), "b": (0, -4), "late_fix": (-3, 3)}
+    probe.until(lambda: len(goals["late_fix"]) > 3 and goals["placed"], command)
+    probe.until(lambda: "would be -489 m above the base's ground" in adapter.output, command)
+    assert goals["a"] == goals["b"] == goals["sunk"] == []
+    assert "all began at (0, 0), and are not commanded" in adapter.output
+
+
 def test_with_a_site_the_users_own_map_is_laid_on_the_sites():
     options = {name: each.default for name, each in OPTIONS.items()} | {"uav_ids": ["a"], "a.offset_m": ["10", "0"]}
     site, own = MapFrame(60.0, 10.0, 100.0), MapFrame(60.01, 10.05, 130.0)

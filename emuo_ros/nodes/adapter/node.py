@@ -14,12 +14,11 @@ from emuo_ros.model.declaration import Declaration
 from emuo_ros.nodes.adapter.person import Person
 from emuo_ros.nodes.adapter.ports import Ports, listed
 from emuo_ros.nodes.adapter.settings import OPTIONS, Settings, options_of_each
-from emuo_ros.nodes.adapter.vehicle import Vehicle
+from emuo_ros.nodes.adapter.vehicle import SAME_PLACE_M, Vehicle
 from emuo_ros.nodes.base import EmuoNode, run_node
 from emuo_ros.nodes.topics import advertise, subscribe
 
 _SETPOINT_S = 0.05
-_SAME_PLACE_M = 2.0
 
 
 class AdapterNode(EmuoNode):
@@ -67,23 +66,28 @@ class AdapterNode(EmuoNode):
             vehicle.idle()
 
     def _find_misplaced(self, now_ns: int) -> None:
-        """Vehicles that each count from their own start, and call that `map`, all seem to be in one place."""
+        """Vehicles that each count from their own start, and call that `map`, all seem to begin in one place.
+
+        They stay misplaced when they have flown apart: their positions are as wrong as before.
+        """
+        twins = {each.name for each in self._vehicles if each.began_at_zero}
+        faults = {"all began at (0, 0)": twins if len(twins) > 1 else set(), "are in one place": self._crowded(now_ns)}
+        for vehicle in self._vehicles:
+            vehicle.misplaced = any(vehicle.name in names for names in faults.values())
+        if fault := next((fault for fault, names in faults.items() if names), ""):
+            advice = "If each counts from its own start, give each its offset_m or origin_deg"
+            text = f"{listed(sorted(faults[fault]))} {fault}, and are not commanded. {advice}"
+            self._ports.refuse("the odometry", BadMessageError("same_place", text))
+
+    def _crowded(self, now_ns: int) -> set[str]:
+        """The vehicles that are nearer to another than two can be."""
         since_ns = now_ns - to_ns(self.params.slot_s)
         states = [state for each in self._vehicles if (state := each.state) and stamp_ns(state) > since_ns]
-        places_m = [(state.position.x, state.position.y, state.position.z) for state in states]
-        within_m = min(_SAME_PLACE_M, self.params.min_separation_m / 4)
-        pairs = (
-            KDTree(np.nan_to_num(np.clip(places_m, -1e9, 1e9))).query_pairs(within_m)
-            if len(states) > 1 and within_m
-            else ()
-        )
-        names = {states[k].id for pair in pairs for k in pair}
-        for vehicle in self._vehicles:
-            vehicle.misplaced = vehicle.name in names
-        if names:
-            advice = "If each counts from its own start, give each its offset_m or origin_deg"
-            text = f"{listed(sorted(names))} are in one place, and are not commanded. {advice}"
-            self._ports.refuse("the odometry", BadMessageError("same_place", text))
+        within_m = min(SAME_PLACE_M, self.params.min_separation_m / 4)
+        if len(states) < 2 or not within_m:
+            return set()
+        places_m = np.clip([(each.position.x, each.position.y, each.position.z) for each in states], -1e9, 1e9)
+        return {states[k].id for pair in KDTree(np.nan_to_num(places_m)).query_pairs(within_m) for k in pair}
 
     def _on_commands(self, commands: msg.UavCommands) -> None:
         now_ns = self.now_ns()

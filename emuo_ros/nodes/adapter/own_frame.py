@@ -21,6 +21,7 @@ class OwnFrame:
     offset_m: complex = 0j
     up_m: float = 0.0
     turn: complex = 1 + 0j  # north is not quite the same direction at two origins
+    placed: bool = False  # the user has said where this very one lies
 
     @classmethod
     def at(cls, name: str, origin: MapFrame, the_map: MapFrame) -> "OwnFrame":

@@ -92,7 +92,7 @@ class Settings:
         if offset and origin:
             raise InputError(f"{name!r:.80} has both offset_m and origin_deg; give one")
         if own := _origin(f"{name}.origin_deg", origin or []):
-            return self._frame_at(frame_id, own, f"{name}.origin_deg")
+            return replace(self._frame_at(frame_id, own, f"{name}.origin_deg"), placed=True)
         shared = self._frame_at(frame_id, self._origin, "origin_deg") if self._origin else OwnFrame(frame_id)
         if not offset:
             return shared
@@ -101,7 +101,7 @@ class Settings:
                 f"{name}.offset_m must be [EAST, NORTH] or [EAST, NORTH, UP], not [{', '.join(offset):.80}]"
             )
         offset_m = shared.offset_m + shared.turn * complex(*numbers[:2])
-        return replace(shared, offset_m=offset_m, up_m=shared.up_m + sum(numbers[2:]))
+        return replace(shared, offset_m=offset_m, up_m=shared.up_m + sum(numbers[2:]), placed=True)
 
     def _frame_at(self, frame_id: str, origin: MapFrame, name: str) -> OwnFrame:
         the_map = self.the_map

@@ -5,7 +5,7 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Pose, PoseStamped, Quaternion
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from nav_msgs.msg import Odometry
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import BatteryState
@@ -22,6 +22,8 @@ from emuo_ros.nodes.conversion import header
 from emuo_ros.px4.waypoint import Course, Waypoint
 
 _ODOMETRY_DEPTH = 10  # with one, a second vehicle on the topic could always be overwritten by the first
+_HEIGHT_SLACK_M = 50.0  # for ground that slopes, and pilots who climb too far
+SAME_PLACE_M = 2.0
 
 
 class Vehicle:
@@ -32,6 +34,7 @@ class Vehicle:
         self.name, self._frame = name, frame
         self._watch = JumpWatch(self._params)
         self.misplaced = False  # it cannot be where it says
+        self.began_at_zero = self._has_estimate = False
         self._state: msg.UavState | None = None
         self._battery_fraction = -1.0
         self._commandable, self._landing = True, False
@@ -95,6 +98,8 @@ class Vehicle:
             return "it cannot be commanded" if state else "its odometry has not been heard"
         if self._doubted:
             return "its position is not believed"
+        if self._frame.up_m and not -_HEIGHT_SLACK_M <= state.position.z <= self._params.altitude_m + _HEIGHT_SLACK_M:
+            return f"it would be {state.position.z:.0f} m above the base's ground: is the height of its origin right?"
         ahead_s = (start_ns - stamp_ns(state)) / NS_PER_S
         if ahead_s > self._params.slot_s:
             return f"its odometry is {ahead_s:.1f} s old"
@@ -136,6 +141,7 @@ class Vehicle:
             battery_fraction=self._battery_fraction,
         )
         screen_uav(self._params, state)
+        self._note_beginning(odometry.pose.pose.position)
         self._watch.see(state)
         if not self._ports.is_due(measured_ns, stamp_ns(self._state) if self._state else 0):
             return
@@ -146,6 +152,11 @@ class Vehicle:
         self._state = state
         if self._course is None:
             self._yaw_rad = math.atan2(attitude[1, 0], attitude[0, 0])
+
+    def _note_beginning(self, own: Point) -> None:
+        """Some estimators publish zeros until they have a fix, so the first other position decides."""
+        if not (self._has_estimate or self._frame.placed):
+            self.began_at_zero, self._has_estimate = math.hypot(own.x, own.y) < SAME_PLACE_M, any((own.x, own.y, own.z))
 
     def _on_battery(self, battery: BatteryState) -> None:
         if battery.percentage > 1 + 1e-6:
