@@ -16,7 +16,7 @@ from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from emuo_ros.launching.arguments import Argument, truth
-from emuo_ros.launching.inheriting import global_values, inherited_note, own_namespace
+from emuo_ros.launching.inheriting import global_values, inherited_note, options_note, own_namespace
 from emuo_ros.launching.programs import PARENT_VARIABLE, Program, Swarm
 from emuo_ros.launching.site_file import passing_file
 from emuo_ros.model.errors import InputError, MissingPackageError
@@ -40,7 +40,8 @@ def launch_description(
         configurations = context.launch_configurations
         given = {name: value for name, value in configurations.items() if name in arguments and value}
         shared = global_values(configurations.get("global_params", ()), arguments)
-        values = {name: each.default for name, each in arguments.items()} | shared | given
+        defaults = {name: each.default for name, each in arguments.items()}
+        values = defaults | shared | given
         values["namespace"] = own_namespace(configurations.get("ros_namespace", ""), values["namespace"])
         try:
             for word in context.argv if alone else ():
@@ -48,7 +49,9 @@ def launch_description(
             report = truth(values, "report")
             inherited = {name: value for name, value in shared.items() if name not in given}
             notes = inherited_note("global parameters", inherited, values["preset"])
-            notes += [] if alone else inherited_note("the including file's arguments", given, values["preset"])
+            if not alone:
+                notes += inherited_note("the including file's arguments", given, values["preset"])
+                notes += options_note(shared | given, defaults)
             swarm = build(values)
         except (InputError, MissingPackageError) as error:
             _fail(str(error), 2 if isinstance(error, InputError) else 1, alone=alone)

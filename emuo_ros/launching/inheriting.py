@@ -39,6 +39,14 @@ def inherited_note(source: str, values: Mapping[str, str], preset: str) -> list[
     return [f"{source} change the preset {preset}: {', '.join(changes)}"] if changes else []
 
 
+def options_note(given: Mapping[str, str], defaults: Mapping[str, str]) -> list[str]:
+    """The same for the other arguments: an including file's `speed` or `config` may have been meant for its own."""
+    changes = [
+        f"{name}={value}" for name, value in given.items() if name not in DECLARATIONS and value != defaults[name]
+    ]
+    return [f"from the including file come also: {', '.join(changes)}"] if changes else []
+
+
 def _as_argument(name: str, value: Any) -> str:
     if isinstance(value, (list, tuple)):
         return (";" if name == "no_fly_zones" else ",").join(map(str, value))

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from emuo_ros.analysis.run_folder import prepare_folder
+from emuo_ros.launching.adapter_file import checked_adapter_file
 from emuo_ros.launching.options import RunOptions, parse_namespace, parse_speed
 from emuo_ros.launching.programs import Program, Swarm
 from emuo_ros.messages.places import origin_text
@@ -62,10 +63,7 @@ def planner_swarm(
     # An adapter outlives a killed planner: it is what brakes the UAVs, and holds them until another plans.
     programs = [Program("planner", {"enabled": enabled}, ends_run=not adapter, vital=True)]
     if adapter:
-        path = Path(adapter).expanduser().absolute()
-        if not path.is_file():
-            raise InputError(f"adapter must be a ROS parameter file, and there is no file {path}")
-        programs.append(Program("adapter", parameter_files=(str(path),), vital=True))
+        programs.append(Program("adapter", parameter_files=(str(checked_adapter_file(adapter)),), vital=True))
     folder = prepare_folder(options.out, overwrite=options.overwrite) if options.record else None
     swarm = Swarm(scenario.params, (*programs, *_onlookers(options, folder)), folder, namespace, clock_topic)
     return _described(swarm, scenario, options)

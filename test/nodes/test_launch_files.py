@@ -166,6 +166,7 @@ def test_among_a_users_own_parameters_arguments_and_namespace(host, probe, spawn
         "global parameters change the preset field: swap_s=7 (not 120.0)",
         "arguments change the preset field: altitude_m=90 (not 120.0), seed=9 (not 0)",
         "not ours, and are ignored: base_frame, gains.p, robot_name",
+        "come also: use_sim_time=True, namespace=fleet, preset=field, enabled=false",
         "mine: 77",
     ):
         assert line in launch.output
