@@ -17,7 +17,7 @@ from emuo_ros.messages.reading import (
     stamp_ns,
     to_ns,
 )
-from emuo_ros.messages.screening import MODE_LEFT, screen_uav, screened_subscribers
+from emuo_ros.messages.screening import FAR_M, MODE_LEFT, screen_uav, screened_subscribers
 from emuo_ros.messages.sorties import SortieRoster
 from emuo_ros.model.observation import Subscribers, UavMode, Uavs
 from emuo_ros.model.params import MAX_SUBSCRIBERS, MAX_UAVS, Params
@@ -73,6 +73,11 @@ class UavRoster:
     def unheard(self, ids: Iterable[str], since_ns: int = -1) -> list[str]:
         """Those of `ids` that have no state from `since_ns` on."""
         return [name for name in ids if name not in self._newest or self._newest[name][0] < since_ns]
+
+    def up_m(self, name: str) -> float:
+        """The height in a UAV's newest state. No plan rests on it, so it may be anything: then it is the altitude."""
+        up_m: float = self._newest[name][1].position.z
+        return up_m if abs(up_m) < FAR_M else self._params.altitude_m
 
     def at(self, time_ns: int) -> Uavs:
         """The fleet in id order. A current state is moved to `time_ns`; any other makes its UAV silent.

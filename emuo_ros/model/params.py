@@ -26,6 +26,7 @@ class Params(ParamValues):
     @classmethod
     def from_dict(cls, values: Mapping[str, Any], site: Site = NO_SITE) -> "Params":
         """Defaults with `values` over them. A name that is no parameter is refused."""
+        values = {name: value for name, value in values.items() if name != "follows"}  # a remark in messages' JSON
         for name in values:
             check_name(name)
         return cls(**values, given_site=site)

@@ -60,7 +60,7 @@ class PlannerNode(EmuoNode):
         for topic, add in (self._inbox.handlers | {"slot_ends": self._add_mark}).items():
             self._intake.listen(topic, partial(self._receive, add), reliable=self._lockstep)
         self._statuses, self._inputs = advertise(self, "planner_status"), advertise(self, "planner_inputs")
-        self._extras, self._frames = advertise(self, "extra_inputs"), Frames(self, self.params.altitude_m)
+        self._extras, self._frames = advertise(self, "extra_inputs"), Frames(self, self._inbox.uavs)
         self.place.publish_site(self.params.site)
         self._commands = advertise(self, "uav_commands")  # last: a simulator starts when it sees this
 
@@ -170,7 +170,7 @@ class PlannerNode(EmuoNode):
             self._extras.publish(extra)
         self._inputs.publish(conversion.planner_inputs(observation, params, start_ns, self._planner_id, self._step))
         self._step, self._commanded, self._planned_s = self._step + 1, plan.uav_ids, time.monotonic()
-        self._frames.publish(observation.uavs, start_ns)
+        self._frames.publish(start_ns)
         self._note(observation, plan)
         self._statuses.publish(self._current_status(start_ns))
 
@@ -220,8 +220,8 @@ class PlannerNode(EmuoNode):
         status = self._current_status(time_ns)
         if status.state in (status.WAITING, status.DISABLED):
             self._statuses.publish(status)
-            if time_ns and self._frames.wanted and not self._lockstep:
-                self._frames.publish(self._inbox.uavs.at(time_ns), time_ns)
+            if time_ns and not self._lockstep:
+                self._frames.publish(time_ns)
         self._diagnostics.publish(status, self._timetable.skipped, self._intake.last_drop, self._faults())
 
     def _faults(self) -> str:

@@ -18,7 +18,7 @@ from emuo_ros.messages.reading import to_ns
 from emuo_ros.messages.rosters import UavRoster
 from emuo_ros.messages.screening import screen_stamp
 from emuo_ros.model.declaration import Declaration
-from emuo_ros.model.observation import UavMode, Uavs
+from emuo_ros.model.observation import Phase, UavMode, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.model.plan import PlanStatus
 from emuo_ros.nodes.base import EXIT_FAILED, EmuoNode, run_node
@@ -41,6 +41,11 @@ _REPEAT_START_S = 0.5
 _REPEATING_PART = 0.03  # of the time at most: the planner reads each repeat while its first plan is due
 _PROGRESS_S = 10.0
 _ORIGIN_PATIENCE_S = 2.0
+_IGNORED_SLOTS = 5
+_NOBODY_TAKES_OFF = (
+    "the UAVs wait on their pads, as uav_commands has no row for them. A planner that does not read uav_sorties"
+    " needs vertical_flight:=false"
+)
 
 
 class SimulatorNode(EmuoNode):
@@ -191,6 +196,8 @@ class SimulatorNode(EmuoNode):
         after, status = self._world.truth, plan.status if plan else None
         if self._sim_clock:
             self._sim_clock.next_slot()
+            if after.slot >= _IGNORED_SLOTS and plan and not plan.uav_ids and (after.uavs.phase == Phase.READY).all():
+                self.get_logger().warning(_NOBODY_TAKES_OFF, once=True)
         self._publish(status)
         stored = not self._writer.error
         self._writer.add(after, status)
