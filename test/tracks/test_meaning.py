@@ -20,6 +20,8 @@ def test_a_time_in_several_columns(sample, name, duration_s):
         ("date,time", "2024-05-17,235950", "2024-05-18,000010", 20),
         ("date,time", "240517,100050", "240517,100110", 20),
         ("year,month,day,time", "2024,5,31,23:59:50", "2024,6,1,00:00:10", 20),
+        ("gps_date,time", "45429,23:59:50", "45430,00:00:10", 20),
+        ("date,time", "45429,23:59:50", "45430,00:00:10", 20),
         ("day,time", "Mon,10:00:00", "Mon,10:00:20", 20),
         ("week,tow", "2314,604790", "2315,10", 20),
         ("time,half", "11:59:50,AM", "12:00:10,PM", 20),
@@ -42,6 +44,7 @@ def test_the_parts_of_a_time(load, names, first, second, duration_s):
         ("date,time,x,y | 170524,100000,0,0 | 180524,100010,5,0", "the year may come first or last"),
         ("day,time,x,y | 1,50,0,0 | 2,60,5,0", "'time' may start again with each new 'day'"),
         ("time,x,y | ticks,m,m | 0,0,0 | 9,5,0", "is in 'ticks', which is no known unit"),
+        ("%time,seq,lat,lon | 0,1,48.1, | 9,2,48.1,", "lon '' is missing"),
         ("frame,x,y | 0,0,0 | 9,5,0", "as in --set tracks_frame_rate_hz=25"),
         ("time,lat,lon | 0,481000000,115000000", "use --columns latitude_e7=2,longitude_e7=3"),
     ],
@@ -188,3 +191,11 @@ def test_the_user_names_columns_units_and_a_frame_rate(load, options):
 )
 def test_wrong_hints(refusal, options, message):
     assert message in refusal("time,x,y\n0,1,1\n", **options)
+
+
+def test_a_commuter_is_one_person(load):
+    rows = "0,a,0,0,home | 200,a,200,0,work | 400,a,0,0,home | 600,a,200,0,work"
+    assert load(table(f"time,id,x,y,place | {rows}")).ids == ("a",)
+    split = load(table(f"time,id,x,y,Ort | {rows}"))
+    columns = split.notes[0].rpartition("--columns ")[2]
+    assert (split.ids, load(table(f"time,id,x,y,Ort | {rows}"), columns=columns).ids) == (("a/home", "a/work"), ("a",))

@@ -68,3 +68,8 @@ def test_an_unknown_time_is_not_passed_over(pasted):
 def test_they_can_join_walkers(load):
     tracks = load({"stand.csv": "x,y\n5,5\n9,9\n", "walk.csv": "time,x,y\n100,0,0\n110,10,0\n"})
     assert (tracks.ids, tracks.at(5)[1].tolist()) == (("stand/1", "stand/2", "walk"), [[5, 5], [9, 9], [5, 0]])
+
+
+def test_a_spreadsheets_total_is_no_person(load):
+    tracks = load("name,x,y\na,120,340\nb,410,95\nc,275,460\nTotal,805,895\n")
+    assert (tracks.at(0)[1].tolist(), "'Total' names a spreadsheet's sum" in tracks.notes[0]) == (THREE, True)

@@ -107,7 +107,9 @@ def _as_header(top: list[str], number: int, separator: str, hints: Hints) -> _He
     row = next(below, "") if len(roles) > 1 else ""
     if separator == "\t" and row and "\t" not in row:
         separator = WHITESPACE
-    return _Header(number, separator, names, roles, _width(_split(row, separator)) == _width(names), _is_comment(line))
+    cells = _split(row, separator)
+    fits = len(cells) == len(names) or _width(cells) == _width(names)
+    return _Header(number, separator, names, roles, fits, _is_comment(line))
 
 
 def _below_header(path: Path, top: list[str], header: _Header) -> Layout:

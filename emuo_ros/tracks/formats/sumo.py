@@ -9,6 +9,7 @@ from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import Recording
 from emuo_ros.tracks.formats.markup import elements
 from emuo_ros.tracks.tables.column import CELL_END, Column, Rows, Table, table_of
+from emuo_ros.tracks.tables.header import words_of
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.tables.reading import read_table
 from emuo_ros.tracks.wording import counted
@@ -65,7 +66,7 @@ def read_csv(table: Table, notes: list[str]) -> Recording:
 
 def _columns(table: Table) -> dict[str, Column]:
     """By their full names, which --output.column-header plain shortens."""
-    columns = {column.name: column for column in table.columns}
+    columns = {"_".join(words_of(column.name)): column for column in table.columns}
     if columns.keys() >= _PLAIN_NAMES:
         return {f"{'timestep' if name == 'time' else 'vehicle'}_{name}": columns[name] for name in columns}
     return columns

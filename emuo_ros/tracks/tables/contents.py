@@ -68,6 +68,12 @@ def dates_beside(clock: Column, others: Sequence[Column]) -> Column | None:
     return min(dates, key=lambda column: abs(column.number - clock.number), default=None)
 
 
+def days_beside(clock: Column, others: Sequence[Column]) -> Column | None:
+    """A column that counts days, as a spreadsheet's dates do without their format, if `clock` is times of day."""
+    named = (each for each in others if {"date", "day"} & set(words_of(each.name)) and _holds(each, r"\d{1,5}"))
+    return next(named, None) if _holds(clock, r"\d\d?:.*") else None
+
+
 def _holds(column: Column, pattern: str) -> bool:
     cells = column.sample()
     return bool(cells) and all(re.fullmatch(pattern, cell.upper()) for cell in cells)

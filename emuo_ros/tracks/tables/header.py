@@ -66,8 +66,11 @@ _BESIDE_THE_POINT = re.compile(
     r"|orientation|accuracy|[hvp]dop|covariance\d*|sat(s|ellites)?|distance"
 )
 _NUMBERING = re.compile("index|idx|seq(uence)?|fid|unnamed|row|no|nr")
-# Fixes of another quality lie elsewhere, yet are the same person's.
-_QUALITY = re.compile("valid|fix|status|quality|provider|source|mode|outlier|visible")
+# Fixes of another quality, or at another place, lie elsewhere and yet are the same person's.
+_OF_THE_FIX = re.compile(
+    "valid|fix|status|quality|provider|source|mode|outlier|visible|activity|state"
+    "|place|location|loc|poi|venue|stop|station|room|building|zone|cell|tower|ap|waypoint"
+)
 
 
 class Meaning(NamedTuple):
@@ -123,7 +126,7 @@ def is_beside_the_point(name: str) -> bool:
 
 
 def may_name_people(name: str) -> bool:
-    return not (_has_word(name, _BESIDE_THE_POINT) or _has_word(name, _QUALITY))
+    return not (_has_word(name, _BESIDE_THE_POINT) or _has_word(name, _OF_THE_FIX))
 
 
 def _has_word(name: str, words: re.Pattern[str]) -> bool:

@@ -14,6 +14,7 @@ from emuo_ros.tracks.wording import quoted
 
 MOST_SHARED_TIMES = 0.1
 _MOST_COLUMNS_TRIED = 10
+_SUMS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
 class People(NamedTuple):
@@ -34,6 +35,9 @@ def named_people(column: Column) -> People:
         (lambda name: len(name) > MAX_ID_LENGTH, f"is longer than {MAX_ID_LENGTH} characters."),
     ):
         column.reject(np.array([is_unfit(name) for name in people.ids])[people.person], cause)
+    last = people.person == people.person[-1]
+    if people.ids[people.person[-1]].casefold().rstrip(":") in _SUMS and last.sum() == 1:
+        column.reject(last, "names a spreadsheet's sum, and no person.")
     if len(people.ids) > MAX_PEOPLE:
         row = (people.person == MAX_PEOPLE).argmax()
         raise column.error(row, f"is one more than the limit of {MAX_PEOPLE:,} people.")
@@ -71,7 +75,8 @@ def tell_apart(roles: Roles, people: People, good: Bools, time_s: Floats, point:
         if column in certain or before.mean_length > 2 * after.mean_length:
             people, roles.spare = split, [other for other in roles.spare if other is not column]
             if column is not roles.table.track:
-                notes.append(f"{column.title} tells apart people who are present at the same time.")
+                own = roles.flag({"id": roles.spelling(roles.columns["id"]) if "id" in roles.columns else ""})
+                notes.append(f"{column.title} tells apart people who are present at the same time. If not, use {own}")
         elif before.shared_times > MOST_SHARED_TIMES >= after.shared_times:
             both = [roles.spelling(each) for each in (roles.columns.get("id"), column) if each]
             raise roles.refusal(f"times repeat, and {column.title} may tell people apart", {"id": "+".join(both)})

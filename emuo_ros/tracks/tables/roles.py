@@ -11,7 +11,7 @@ from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.tracks.fixes import error_at
 from emuo_ros.tracks.tables.column import Column, Table
-from emuo_ros.tracks.tables.contents import companion, dates_beside, holds_compass_points, split_points
+from emuo_ros.tracks.tables.contents import companion, dates_beside, days_beside, holds_compass_points, split_points
 from emuo_ros.tracks.tables.guesses import guess_roles
 from emuo_ros.tracks.tables.header import (
     DEGREES,
@@ -205,10 +205,14 @@ class Roles:
         if "day" not in columns:
             self.spare += [columns.pop(role) for role in ("year", "month") if role in columns]
         clock = columns.get("time") or columns.get("hour") or columns.get("second")
+        if clock and "date" in columns and days_beside(clock, [columns["date"]]):
+            columns["day"] = columns.pop("date")
         is_dated = {"date", "day"} & {*columns, *self.hints.columns}
-        if clock and not is_dated and (dates := dates_beside(clock, self.spare)):
-            self._take("date", dates)
-            notes.append(f"{self.table.rows.path}: the dates are taken from {dates.title}.")
+        for role, find in (("date", dates_beside), ("day", days_beside)):
+            if clock and not is_dated and (found := find(clock, self.spare)):
+                self._take(role, found)
+                notes.append(f"{self.table.rows.path}: the {role}s are taken from {found.title}.")
+                break
 
 
 def refusal(table: Table, cause: str, flags: str) -> InputError:
