@@ -127,9 +127,10 @@ def _notes(runs: Sequence[Run]) -> Iterator[str]:
 def _execute(args: argparse.Namespace, folder: StudyFolder, runs: Sequence[Run]) -> None:
     left = folder.unfinished(runs)
     print(f"emuo: {len(runs):,} runs in {folder.path}, {len(runs) - len(left):,} already done", file=sys.stderr)
-    ended = (
-        run_on_cluster(left, args.scheduler) if args.scheduler else run_locally(left, args.workers or usable_cores())
-    )
+    if args.scheduler:
+        ended = run_on_cluster(left, args.scheduler, tell=lambda note: print_notes([note]))
+    else:
+        ended = run_locally(left, args.workers or usable_cores())
     with closing(ended), progress_bar(len(left), "run") as advance:
         for count, (each, outcome) in enumerate(ended, 1):
             folder.save(each, outcome)

@@ -1,8 +1,11 @@
 """Runs on a Dask cluster. Parameters, tracks and results travel in its messages, so no disk is shared."""
 
 import asyncio
-from collections.abc import Generator, Sequence
+import logging
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from emuo_ros.model.errors import InputError, require
@@ -12,10 +15,17 @@ from emuo_ros.study.run import Outcome, Run, execute
 from emuo_ros.tracks import Tracks
 
 _CONNECT_S = 10
+_LOOK_S = 2.0  # how often the cluster is looked at while no run ends
+_SILENT_S = 120  # a scheduler that does not answer for so long is lost, though its connection is open
 
 
-def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Outcome], None, None]:
-    """Each run with its outcome, as they end. Dask gives the runs of a worker that dies to another."""
+def run_on_cluster(
+    runs: Sequence[Run], address: str, tell: Callable[[str], object] = lambda _note: None
+) -> Generator[tuple[Run, Outcome], None, None]:
+    """Each run with its outcome, as they end. Dask gives the runs of a worker that dies to another.
+
+    `tell` hears when the cluster has no workers. A lost scheduler raises ConnectionError.
+    """
     if not runs:
         return
     distributed = require("distributed", "--scheduler", "'dask[distributed]'")
@@ -24,17 +34,74 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Ou
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:  # the last for TLS without its certificates
         raise InputError(f"scheduler: there is no Dask scheduler at {address!r:.80}: {error}") from None
-    with client:
-        _send_code(client, runs)
-        # A task and not scattered data, which would be lost with the worker that held it.
-        tracks = {run.crowd: run.scenario.tracks for run in runs}
-        crowds = {crowd: client.submit(_as_it_is, each, pure=False) for crowd, each in tracks.items()}
-        pending = {}
-        for order, run in enumerate(runs):
-            light = replace(run, scenario=replace(run.scenario, tracks=None))
-            pending[client.submit(_execute, light, crowds[run.crowd], pure=False, priority=-order)] = run
-        for future in distributed.as_completed(list(pending), loop=client.loop):
-            yield pending.pop(future), _outcome(future)
+    left = len(runs)
+    with _closing_quietly(client):
+        try:
+            _send_code(client, runs)
+            for ended in _as_they_end(client, _submit(client, runs), tell):
+                yield ended
+                left -= 1
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, _LostSchedulerError):
+                raise
+            raise ConnectionError(
+                f"the Dask scheduler at {address} was lost, with {left:,} of {len(runs):,} runs left. "
+                "Finished runs are kept: when it is back, the same command goes on from them."
+            ) from None
+
+
+class _LostSchedulerError(Exception):
+    """It has gone, fallen silent, or forgotten the runs."""
+
+
+@contextmanager
+def _closing_quietly(client: Any) -> Iterator[None]:
+    """A client logs a traceback for each call that a lost scheduler fails to answer, and fails as it closes."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        with suppress(OSError, asyncio.TimeoutError):
+            client.close(timeout=_CONNECT_S)
+        logging.disable(logging.NOTSET)
+
+
+def _submit(client: Any, runs: Sequence[Run]) -> dict[Any, Run]:
+    # A task and not scattered data, which would be lost with the worker that held it.
+    tracks = {run.crowd: run.scenario.tracks for run in runs}
+    crowds = {crowd: client.submit(_as_it_is, each, pure=False) for crowd, each in tracks.items()}
+    pending = {}
+    for order, run in enumerate(runs):
+        light = replace(run, scenario=replace(run.scenario, tracks=None))
+        pending[client.submit(_execute, light, crowds[run.crowd], pure=False, priority=-order)] = run
+    return pending
+
+
+def _as_they_end(client: Any, pending: dict[Any, Run], tell: Callable[[str], object]) -> Iterator[tuple[Run, Outcome]]:
+    ended: SimpleQueue[Any] = SimpleQueue()
+    for future in pending:
+        future.add_done_callback(ended.put)
+    had_workers = True
+    while pending:
+        try:
+            future = ended.get(timeout=_LOOK_S)
+        except Empty:
+            has_workers = _has_workers(client)
+            if had_workers and not has_workers:
+                tell(
+                    f"the Dask cluster has no workers, so {len(pending):,} runs wait for one. "
+                    f"Start one with: dask worker {client.scheduler.address} --nthreads 1"
+                )
+            had_workers = has_workers
+        else:
+            yield pending.pop(future), _outcome(client, future)
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.sync(client.scheduler.ncores, callback_timeout=_SILENT_S))
+    except (OSError, asyncio.TimeoutError):
+        raise _LostSchedulerError from None
 
 
 async def _knock(distributed: Any, address: str) -> None:
@@ -65,8 +132,10 @@ def _execute(run: Run, tracks: Tracks | None) -> Outcome:
     return execute(replace(run, scenario=replace(run.scenario, tracks=tracks)))
 
 
-def _outcome(future: Any) -> Outcome:
+def _outcome(client: Any, future: Any) -> Outcome:
     try:
         return dict(future.result())
-    except Exception as error:  # the run killed its workers, or the cluster is gone
+    except Exception as error:  # the run killed its workers, or the scheduler is gone
+        if future.cancelled() or client.status != "running":
+            raise _LostSchedulerError from None
         return {"error": f"{type(error).__name__}: {error}"}
