@@ -1,7 +1,7 @@
 """A scenario: parameters from all their sources, and the tracks and the site that go with them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -50,7 +50,7 @@ class Scenario:
     def problems(self) -> tuple[str, ...]:
         """Those of the notes that say what stands in the fleet's way."""
         people_m, people = _whereabouts(self.params, self.tracks)
-        return tuple(fleet_notes(self.params, people_m, people))
+        return (*_unprotected_notes(self.params), *fleet_notes(self.params, people_m, people))
 
     def world(self, start: Uavs | None = None) -> World:
         """A new world. The UAVs begin at `start`, or where the policy prescribes, or at random."""
@@ -113,6 +113,12 @@ def draft_scenario(
             "Remove them with --set no_fly_zones=, or give the real ones with --site."
         )
     return draft
+
+
+def _unprotected_notes(params: Params) -> Iterator[str]:
+    is_bound = not params.given_site.is_bare and (params.site.fence is not None or params.airspace.keep_out)
+    if is_bound and not (params.safety_filter or load_policy(params.policy).always_protected):
+        yield f"nothing holds the policy {params.policy} to the site's airspace. Use --set safety_filter=true"
 
 
 def _whereabouts(params: Params, tracks: Tracks | None) -> tuple[Floats, Ids]:

@@ -45,7 +45,8 @@ def _check_room(params: ParamValues) -> None:
     if (params.battery_j or params.vertical_flight) and len(landing_pads(params)) < params.uavs:
         raise InputError(
             "base_east_m and base_north_m must put the base where every UAV has a pad"
-            f" inside the geofence and {_outside(params)}"
+            f" inside the geofence and {_outside(params)}: there is room for {len(landing_pads(params))} of"
+            f" {params.uavs}, {params.pad_pitch_m:g} m apart"
         )
 
 

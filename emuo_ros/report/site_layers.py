@@ -13,6 +13,7 @@ from emuo_ros.model.values import ParamValues
 from emuo_ros.report import palette
 from emuo_ros.report.backdrop import backdrop
 from emuo_ros.report.blocks import plain
+from emuo_ros.report.site_tables import ABOVE, OUTSIDE, zone_effects
 from emuo_ros.report.time_chart import Trace
 
 _GROUPS = ("Subscribers", "UAVs", "Radio", "Airspace")  # of the legend, in its order
@@ -37,14 +38,14 @@ def site_layers(params: ParamValues, view_m: Floats) -> list[Trace]:
     if site.crowd is not None:
         line = {"color": palette.BLUE, "width": 1.2, "dash": "dash"}
         layers.append(layer("Airspace", "Crowd's area", palette.BLUE, "┅", {}, line=line, **outlines([site.crowd])))
-    barring = {id(barrier.shape) for barrier in airspace.keep_out}
-    others = [zone for zone in site.zones if id(zone.shape) not in barring and zone.shape.intersects(surroundings)]
+    effects = zip(site.zones, zone_effects(params), strict=True)
+    others = [(zone, effect) for zone, effect in effects if zone.shape.intersects(surroundings)]
     zones, roofs = ([(b.name, b.outline()) for b in airspace.keep_out if b.kind == kind] for kind in ("zone", "roof"))
     if not site.zones:  # typed zones have only numbers for names
         zones = [("", shape) for _, shape in zones]
     roofs = [(name if len(name) <= _LONGEST_NAME else "", shape) for name, shape in roofs]  # most have serial numbers
-    zones += [(zone.name, zone.shape) for zone in others if zone.reaches(-np.inf, params.altitude_m)]
-    above = [(zone.name, zone.shape) for zone in others if not zone.reaches(-np.inf, params.altitude_m)]
+    zones += [(zone.name, zone.shape) for zone, effect in others if effect == OUTSIDE]
+    above = [(zone.name, zone.shape) for zone, effect in others if effect == ABOVE]
     for name, named, colour, glyph, style in (
         ("Zone above the flight", above, palette.GREY, "┈", {"line": {"color": palette.GREY, "dash": "dot"}}),
         ("No-fly zone", zones, palette.VERMILION, "▨", hatched(palette.VERMILION, "/")),

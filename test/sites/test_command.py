@@ -99,3 +99,13 @@ def test_a_crowd_that_is_all_indoors_is_a_problem(studio, check):
 def test_nothing_is_wrong_with_the_example(check):
     status, out, err = check(str(EXAMPLE / "event.plan"), str(EXAMPLE / "buildings.geojson"), "--no-report")
     assert (status, "problems    none" in out, "Radio mast at 105 m" in err) == (0, True, True)
+
+
+def test_a_site_that_is_read_twice_lists_each_zone_once(studio, check):
+    plan = studio.plan([(True, studio.box(0, 0, 600, 400))], [(False, (100, 300), 50), (False, (900, 300), 50)])
+    for _ in range(2):
+        zones = [line for line in check(plan, "--no-report")[1].splitlines() if line.startswith("zone")]
+        assert [line.split(": ")[1] for line in zones] == [
+            "all heights; kept clear of",
+            "all heights; outside the fence",
+        ]

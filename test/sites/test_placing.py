@@ -161,3 +161,9 @@ def test_the_people_named_out_of_reach_are_those_of_the_run(studio):
     scenario = studio.load(preset="mission", no_fly_zones="polygon 700 -200 740 -200 740 1200 700 1200", seed=3)
     far_m = [place_m for place_m in scenario.world().truth.subscribers.position_m if place_m[0] > 860]
     assert "({:.0f}, {:.0f}) m".format(*far_m[0]) in scenario.notes[-1]
+
+
+@pytest.mark.parametrize(("policy", "protected", "warned"), [("cutr", False, 1), ("cutr", True, 0), ("emuo", False, 0)])
+def test_a_policy_that_may_ignore_the_fence_is_named(studio, policy, protected, warned):
+    scenario = studio.load(studio.geojson(studio.fence()), preset="paper", policy=policy, safety_filter=protected)
+    assert sum("nothing holds the policy" in note for note in scenario.notes) == warned
