@@ -127,3 +127,25 @@ def test_rviz_listens_to_the_relative_topic_in_the_map_frame():
     manager = yaml.safe_load((resource_folder("config") / "emuo.rviz").read_text())["Visualization Manager"]
     topics = [display["Topic"]["Value"] for display in manager["Displays"] if "Topic" in display]
     assert (manager["Global Options"]["Fixed Frame"], topics) == ("map", ["markers", "building_markers"])
+
+
+def test_the_node_draws_a_climbing_uav_at_its_height_over_the_town(spawn, probe):
+    from visualization_msgs.msg import MarkerArray
+
+    from emuo_ros.nodes import conversion
+    from emuo_ros.nodes.topics import advertise
+
+    params = load_scenario("town").params
+    uavs = Uavs(("a",), [[400, 400]], mode=[UavMode.UNCOMMANDABLE], phase=[Phase.CLIMBING], height_m=[35])
+    now = Observation(0, 0.0, uavs, PEOPLE)
+    pictures, buildings = probe.listen("markers", MarkerArray), probe.listen("building_markers", MarkerArray)
+    extras, inputs = advertise(probe.node, "extra_inputs"), advertise(probe.node, "planner_inputs")
+    spawn.node("markers", preset="town")
+
+    def publish():
+        extras.publish(conversion.extra_inputs(now, 10**9, "p", 0))
+        inputs.publish(conversion.planner_inputs(now, params, 10**9, "p", 0))
+
+    probe.until(lambda: buildings and pictures and any(m.text == "a climbing" for m in pictures[-1].markers), publish)
+    assert [point.z for marker in pictures[-1].markers if marker.ns == "uavs" for point in marker.points] == [35]
+    assert [marker.ns for marker in buildings[0].markers[1:]] == ["walls", "roofs"]

@@ -1,6 +1,7 @@
 """The markers node: the swarm as the planner sees it, for RViz and Foxglove."""
 
 import time
+from collections import deque
 from typing import Any
 
 from geometry_msgs.msg import Point
@@ -19,6 +20,7 @@ from emuo_ros.nodes.topics import lossless
 
 OPTIONS = {"max_rate_hz": Declaration(5.0, "Hz", "Most pictures in a second of wall time", 0.01, 100)}
 _BUSY_PART = 0.1  # of a core at most: the planner needs the rest
+_KEPT_EXTRAS = 64  # a busy node takes many slots of one topic at once
 
 
 def marker_array(shapes: list[Shape], time_ns: int) -> MarkerArray:
@@ -55,9 +57,11 @@ class MarkersNode(EmuoNode):
         # Buildings are many and never move, so they go out once, on a topic of their own.
         self._buildings = self.create_publisher(MarkerArray, "building_markers", lossless(1))
         self._buildings_are_due = bool(self.params.site.buildings)
+        self._extras: deque[Any] = deque(maxlen=_KEPT_EXTRAS)
         self._intake = Intake(self)
         # Commands first: where no radio reports, a slot's links are those that were commanded for it.
         self._intake.listen("uav_commands", lambda message: self._scene.command(screened_plan(message)), reliable=True)
+        self._intake.listen("extra_inputs", self._extras.append, reliable=True)  # the sorties of the inputs that follow
         self._intake.listen("planner_inputs", self._on_inputs, reliable=True)
         self._intake.listen("planner_status", self._on_status, reliable=True)
 
@@ -77,7 +81,9 @@ class MarkersNode(EmuoNode):
             self._next_s = started_s + max(1 / self.options["max_rate_hz"], spent_s / _BUSY_PART)
 
     def _on_inputs(self, message: Any) -> None:
-        self._scene.observe(screened_inputs(self.params, message))
+        step = message.planner_id, message.step
+        extra = next((extra for extra in reversed(self._extras) if (extra.planner_id, extra.step) == step), None)
+        self._scene.observe(screened_inputs(self.params, message, extra))
         self._stamp_ns, self._changed = stamp_ns(message), True
 
     def _on_status(self, status: Any) -> None:
