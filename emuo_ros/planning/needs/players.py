@@ -16,6 +16,7 @@ from emuo_ros.model.params import Params
 LOW_PART, HIGH_PART = 1 / 12, 1 / 4
 PATIENCE_S = 30.0  # without a picture, that add the price of a stall once more
 _LEVELS = 96
+_STEADINESS = 0.3  # the price falls with this power of the bitrate, so a small change of price moves nobody far
 _WORTH_WHEN_FULL = 0.5  # of a bit that is played at once: the next pass might have brought it too
 
 
@@ -30,6 +31,8 @@ class BitWorth:
         self._stock_bits = np.append(0, step_bits.cumsum())
         risk = np.exp(-((np.maximum(self._level_s - params.slot_s, 0) / (params.slot_s + chunk_s / 4)) ** 2))
         picture = (_WORTH_WHEN_FULL + 1 - self._level_s / size_s) / (1e6 * chunk_s)
+        rungs_s = size_s * np.linspace(LOW_PART, HIGH_PART, len(ladder_bps))
+        picture *= np.exp(_STEADINESS * np.interp(self._level_s, rungs_s, np.log(ladder_bps[-1] / ladder_bps)))
         price = picture + params.stall_weight * risk / ladder_bps[0]
         # Below empty lies what is missing of a large chunk, without which nothing plays.
         self._bits = np.append(-ladder_bps[-1] * chunk_s, self._stock_bits)
@@ -90,21 +93,20 @@ class PlayerQueues:
 
         fetched = np.where(index >= 0, np.rint((level_s - played_to_s) / chunk_s), 0)
         whole_bits = np.where(begun_bits > 0, chunk_bits, prices.bitrate_bps(played_to_s) * chunk_s)
-        later_s = np.maximum(fetched - 1, 0) * chunk_s
-        later_bits = prices.bitrate_bps(played_to_s + (chunk_s + later_s) / 2) * later_s
+        later = np.arange(1, fetched.max(initial=0))[:, None]
+        later_bits = (prices.bitrate_bps(played_to_s + later * chunk_s) * (later < fetched)).sum(axis=0) * chunk_s
         begun_bits = np.maximum(begun_bits + got_bits - (fetched > 0) * (whole_bits + later_bits), 0)
         chunk_bits = np.where(fetched > 0, prices.bitrate_bps(level_s) * chunk_s, whole_bits)
         # A chunk that should have come and has not is larger than was thought.
         chunk_bits = np.where((fetched <= 0) & (begun_bits > chunk_bits), top_bps * chunk_s, chunk_bits)
-        begun_bits = np.minimum(begun_bits, 0.9 * chunk_bits) * (player & (level_s + chunk_s <= size_s))
+        begun_bits = np.minimum(begun_bits, 0.99 * chunk_bits) * (player & (level_s + chunk_s <= size_s))
         waited_s = np.where(level_s > 0, 0, waited_s + slot_s)
         played_to_s = np.maximum(level_s - slot_s, 0)
         self._ids, self._state = people.ids, np.column_stack([played_to_s, waited_s, chunk_bits, begun_bits])
 
-        # The rest of a large chunk must come before the buffer can rise, which matters as it runs low.
-        urgency = np.clip(1.5 - level_s / (size_s * (HIGH_PART - LOW_PART)), 0, 1) * (begun_bits > 0)
+        # The rest of a large chunk must come before the buffer can rise.
         excess_bits = np.maximum(chunk_bits - prices.bitrate_bps(played_to_s) * chunk_s, 0)
-        stock_bits = prices.stock_bits(played_to_s) + begun_bits - urgency * excess_bits
+        stock_bits = prices.stock_bits(played_to_s) + begun_bits - (begun_bits > 0) * excess_bits
         filled_s = played_to_s + (size_s - played_to_s) // chunk_s * chunk_s
         room_bits = np.maximum(prices.stock_bits(filled_s) - stock_bits, 0)
         return Appetite(prices, level_s - waited_s, stock_bits, room_bits, 1 + np.minimum(waited_s / PATIENCE_S, 2))
