@@ -96,7 +96,7 @@ class Dispatch:
         self, uavs: Uavs, rows: Ints, arrival_s: Floats, return_s: Floats, ends_s: Floats, time_s: float
     ) -> None:
         """Bring swaps forward where that keeps them apart, but never that of a fresh UAV."""
-        early_s, lanes = self._swaps.staggered_s(arrival_s, len(uavs))
+        early_s, lanes = self._swaps.staggered_s(arrival_s + self._endurance.bonus_s[rows], len(uavs))
         early_s = np.maximum(early_s - return_s, self._endurance.fresh_s[rows])
         ends_s[rows] = np.minimum(ends_s[rows], np.maximum(early_s, self._params.slot_s))
         away = np.array([name in self._homing.bookings for name in uavs.ids]) | (uavs.phase == Phase.CLIMBING)

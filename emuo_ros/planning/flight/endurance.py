@@ -20,6 +20,7 @@ class Endurance:
         self._ids: Ids = ()
         self._first: Floats = np.empty((0, 2))  # the time and the charge at which each began to serve
         self.left_s: Floats = np.empty(0)  # (N,) infinite where it is unknown
+        self.bonus_s: Floats = np.empty(0)  # (N,) more than that, if it goes on drawing as little as it has
         self.fresh_s: Floats = np.empty(0)  # (N,) until a quarter of what it had at altitude is used
 
     def update(self, uavs: Uavs, time_s: float) -> None:
@@ -28,6 +29,7 @@ class Endurance:
         charge, reserve = uavs.battery_fraction, self._params.battery_reserve_fraction
         if not self._params.battery_j:
             self.left_s = self.fresh_s = np.full(len(uavs), np.inf)
+            self.bonus_s = np.zeros(len(uavs))
             return
         anew = (uavs.mode == UavMode.SWAPPING) | (uavs.phase == Phase.CLIMBING) | np.isnan(self._first[:, 1])
         anew |= charge > self._first[:, 1] + RECHARGED
@@ -36,4 +38,8 @@ class Endurance:
         measured_per_s = (first - charge - _COARSEST_READING) / np.maximum(time_s - began_s, _LEAST_MEASURED_S)
         drain_per_s = np.fmax(measured_per_s, self._drain_per_s)
         self.left_s = np.nan_to_num((charge - reserve) / drain_per_s, nan=np.inf)
+        likely_per_s = (np.maximum(first - charge, 0) + _LEAST_MEASURED_S * drain_per_s) / (
+            time_s - began_s + _LEAST_MEASURED_S
+        )
+        self.bonus_s = np.fmax((charge - reserve) * (1 / likely_per_s - 1 / drain_per_s), 0)
         self.fresh_s = np.nan_to_num((charge - (3 * first + reserve) / 4) / drain_per_s, nan=np.inf)
