@@ -1,14 +1,15 @@
-"""The default policy: routes that look ahead, then the paper's alternation on each route's first step."""
+"""The default policy: routes that look ahead, and then the slot's powers and links."""
 
 import numpy as np
 
+from emuo_ros.model.arrays import Floats
 from emuo_ros.model.params import Params
 from emuo_ros.planning.joint.alternation import alternate
 from emuo_ros.planning.joint.objective import Guide
-from emuo_ros.planning.lookahead.playback_outlook import PlaybackOutlook
 from emuo_ros.planning.lookahead.rate_search import RateSearch
-from emuo_ros.planning.lookahead.search import RouteSearch
 from emuo_ros.planning.needs.paced_queues import PacedQueues
+from emuo_ros.planning.playback.power import PowerControl
+from emuo_ros.planning.playback.routes import PlaybackRoutes
 from emuo_ros.planning.policy import Policy
 from emuo_ros.planning.slot import Decision, Slot
 
@@ -25,19 +26,26 @@ class Emuo(Policy):
     def __init__(self, params: Params) -> None:
         super().__init__(params)
         self._for_rates = RateSearch(params)
-        self._for_players = RouteSearch(params, PlaybackOutlook(params))
+        self._for_players = PlaybackRoutes(params) if params.playback_buffer_s else None
+        self._power_control = PowerControl()
         self._usual_power_w = float(np.sqrt(params.min_tx_power_w * params.max_tx_power_w))
 
     def decide(self, slot: Slot) -> Decision:
         """The slot's least cost, allowing for what a step off the route would lose later."""
+        if self._for_players and slot.params.stall_weight:
+            return self._feed_players(slot, self._for_players.steps_m(slot))
         choice, rounds = alternate(slot, self._guide(slot), self._usual_power_w)
         if (busy := choice.serves >= 0).any():
             self._usual_power_w += (1 - _POWER_MEMORY) * (float(choice.tx_power_w[busy].mean()) - self._usual_power_w)
         return Decision(slot.position_m + choice.step_m, choice.tx_power_w, choice.serves, rounds)
 
+    def _feed_players(self, slot: Slot, wanted_m: Floats) -> Decision:
+        step_m = np.where(np.isnan(slot.homing_step_m), slot.corridors.nearest_safe(wanted_m), slot.homing_step_m)
+        tx_power_w, serves = self._power_control.choose(slot, slot.position_m + step_m)
+        return Decision(slot.position_m + step_m, tx_power_w, serves, 1, slot.position_m + wanted_m)
+
     def _guide(self, slot: Slot) -> Guide:
-        params = slot.params
-        routes = self._for_players if params.playback_buffer_s and params.stall_weight else self._for_rates
+        params, routes = slot.params, self._for_rates
         wanted_m = routes.steps_m(slot, self._usual_power_w)
         # A UAV that crosses its cone in a step or two soon makes up for a detour, so its route hardly binds.
         slowness = min(params.cone_m / params.max_step_m / _SLOW_STEPS_PER_CONE, 1)

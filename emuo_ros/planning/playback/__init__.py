@@ -1,0 +1,1 @@
+"""Routes and powers that keep players fed."""

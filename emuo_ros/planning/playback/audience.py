@@ -1,0 +1,47 @@
+"""The subscribers for whom routes are planned: all of them, but in a dense crowd a few who stand for the rest."""
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.planning.playback.timeline import Points, as_points
+from emuo_ros.planning.slot import Slot
+
+_WALK_AHEAD_S = 6.0  # a walker's heading says little beyond this
+_SAMPLED, _NEEDIEST = 8, 2  # of each square that is as wide as a UAV's reach
+_LISTENERS = 56  # for one search
+
+
+class Audience:
+    """`who` (A,) are subscribers' indices. Each is at `point_m`, and counts for `count` people."""
+
+    def __init__(self, slot: Slot, reach_m: float) -> None:
+        assert slot.appetite
+        level_s, crowd = slot.appetite.level_s, np.arange(len(slot.subscriber_ids))
+        point_m = as_points(slot.subscriber_m + _WALK_AHEAD_S / slot.params.slot_s * slot.subscriber_step_m)
+        self.who, self.count = crowd, np.ones(len(crowd), np.float32)
+        if len(crowd) > _LISTENERS:
+            width_m = min(reach_m, slot.params.altitude_m)
+            squares = as_points(slot.subscriber_m // width_m)
+            _, square, size = np.unique(squares, return_inverse=True, return_counts=True)
+            needy = _rank_within(square, level_s) < _NEEDIEST
+            sampled = ~needy & (_rank_within(square, 1.0 * needy) < _SAMPLED)
+            self.who = np.flatnonzero(needy | sampled)
+            self.count = np.where(needy, 1, np.maximum((size[square] - _NEEDIEST) / _SAMPLED, 1))[self.who].astype("f4")
+        self.point_m, self.level_s = point_m[self.who], level_s[self.who].astype(np.float32)
+        self._reach_m, self._size_s = reach_m, slot.params.playback_buffer_s
+
+    def near(self, route_m: Points) -> Ints:
+        """Those (K,) who matter most to a UAV with this route (T,): the near, and the needy from further off."""
+        if len(self.who) <= _LISTENERS + 8:
+            return np.arange(len(self.who))
+        away_m = np.abs(self.point_m - route_m[[0, len(route_m) // 3], None]).sum(axis=0)
+        need = 2 - self.level_s / self._size_s
+        return np.sort(np.argpartition((away_m + 2 * self._reach_m) / np.sqrt(need), _LISTENERS)[:_LISTENERS])
+
+
+def _rank_within(group: Ints, key: Floats) -> Ints:
+    """0 for the member of each group with the least key, 1 for the next, and so on."""
+    order = np.lexsort((key, group))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return rank

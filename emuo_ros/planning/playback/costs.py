@@ -1,0 +1,58 @@
+"""What it costs, in points of the playback score, to leave a player at a level."""
+
+import numpy as np
+
+from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.model.params import Params
+from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART, PATIENCE_S
+
+_LEVELS = 25
+_DOUBT_PARTS = 0.1  # of a buffer: a stall counts in part from so long before it is due until as long after
+_RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
+_SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
+_HALF_LIFE_BUFFERS = 1.0
+_NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
+
+
+class Costs:
+    """Tables over levels, from a full buffer down to a buffer's length without a picture."""
+
+    def __init__(self, params: Params) -> None:
+        self.params = params
+        self.top_s = max(params.playback_buffer_s - params.video_chunk_s / 2, params.playback_buffer_s / 2)
+        self.level_s = np.linspace(-self.top_s, self.top_s, _LEVELS, dtype=np.float32)
+        self._per_s = (_LEVELS - 1.001) / (2 * self.top_s)
+        self._middle = (_LEVELS - 1) / 2
+        wait_s = (np.arange(40) + 0.5) * self.top_s / 10
+        chance = self.discount(wait_s) * np.exp(-wait_s / (_NEXT_VISIT_BUFFERS * self.top_s)) * self.top_s / 10
+        self.beyond = (chance @ self.per_s(self.level_s - wait_s[:, None])).astype(np.float32)  # (2, L)
+
+    def per_s(self, level_s: Floats) -> Floats:
+        """The cost of a second, (2, ...): of the lower bitrate, and of the stall, which grows as it lasts."""
+        params, size_s = self.params, self.params.playback_buffer_s
+        top_per_s = max(params.bitrate_ladder_bps) / 1e6 / params.video_chunk_s
+        blurred = np.clip(
+            (HIGH_PART + _DOUBT_PARTS / 2 - level_s / size_s) / (HIGH_PART - LOW_PART + _DOUBT_PARTS), 0, 1
+        )
+        return np.array([_SWITCHING * top_per_s * blurred, self.stall_per_s(level_s)], np.float32)
+
+    def stall_per_s(self, level_s: Floats) -> Floats:
+        """The second of those costs."""
+        near = np.maximum(1 - level_s / (_RISK_PART * self.params.playback_buffer_s), 0)
+        return np.asarray(self.params.stall_weight * np.minimum(near, 1 - level_s / PATIENCE_S).clip(0))
+
+    def discount(self, time_s: Floats) -> Floats:
+        """How much a cost counts that is so far ahead."""
+        return 0.5 ** (time_s / (_HALF_LIFE_BUFFERS * self.top_s))
+
+    def filled(self, level_s: Floats, part: Floats) -> Floats:
+        """The levels once this part of the room is filled."""
+        return np.asarray(level_s + part * (self.top_s - level_s))
+
+    def look_up(self, table: Floats, first: Ints, level_s: Floats) -> Floats:
+        """Interpolates in the rows of `table` (K, L) that begin at the flat indices `first`."""
+        place = level_s * self._per_s + self._middle
+        below = np.floor(place)
+        index, flat = below.astype(np.intp) + first, table.ravel()
+        low = flat.take(index)
+        return low + (place - below) * (flat[1:].take(index) - low)
