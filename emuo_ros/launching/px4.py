@@ -42,7 +42,9 @@ def px4_swarm(scenario: Scenario, options: RunOptions, config: str | None, chose
     own = _bridge_section(config) | dict(chosen) | {"exit_when_landed": True}
     # The one name that is both a setting and a parameter.
     settings = Settings.among({"climb_speed_mps": scenario.params.climb_speed_mps} | own)
-    scenario = replace(scenario, params=scenario.params.replace(climb_speed_mps=settings.climb_speed_mps))
+    # Real vehicles climb and descend under any preset, and the planner must allow for that.
+    params = scenario.params.replace(climb_speed_mps=settings.climb_speed_mps, vertical_flight=True)
+    scenario = replace(scenario, params=params)
     if settings.home == "auto" and _BASE & {*chosen, *_shared_section(config)}:
         settings = replace(settings, home="base")
     if options.speed:

@@ -3,13 +3,14 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from emuo_ros.model.params import Params
 from emuo_ros.model.rotor import HOVER_POWER_W
 from emuo_ros.px4.link import Telemetry
 
 _USUAL_FLIGHT_S = 1200.0
 _SETTLING_S = 40.0  # the reading sags under the load of take-off
-_MOVING_MPS = 0.3
 _SPAN_S, _SPANS = 15.0, 12
 
 
@@ -25,7 +26,8 @@ class Battery:
         self._telemetry = telemetry
         self._expected_per_s = 1 / flight_time_s(params)
         self.drain_per_s = self._expected_per_s
-        self.in_flight = math.nan  # the last reading while it moved, since one recovers at rest
+        self.lowest = math.nan  # of the latest flight, since a reading recovers at rest
+        self._was_armed = False
         self._drains_per_s: deque[float] = deque(maxlen=_SPANS)
         self._due_s, self._mark = math.inf, (0.0, math.nan)
 
@@ -40,12 +42,9 @@ class Battery:
 
     def update(self, now_s: float) -> None:
         """Take the latest reading."""
-        if (
-            self._telemetry.armed
-            and self._telemetry.fix
-            and math.hypot(*self._telemetry.fix.velocity_mps) > _MOVING_MPS
-        ):
-            self.in_flight = self.charge
+        if self._telemetry.armed:
+            self.lowest = float(np.fmin(self.charge, self.lowest)) if self._was_armed else self.charge
+        self._was_armed = self._telemetry.armed
         if not self._telemetry.armed:
             self._drains_per_s.clear()
             self.drain_per_s, self._due_s, self._mark = self._expected_per_s, now_s + _SETTLING_S, (now_s, math.nan)

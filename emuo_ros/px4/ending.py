@@ -10,6 +10,7 @@ from emuo_ros.px4.phases import GROUNDED, STEERED, Log, Phase
 from emuo_ros.px4.settings import Settings
 
 _FIRST_COMPLAINT_S, _COMPLAIN_EVERY_S = 8.0, 30.0
+_BOOT_S = 45.0  # of a simulation that the bridge has started
 
 
 def is_down(flight: Flight) -> bool:
@@ -89,7 +90,7 @@ class Ending:
         state = (waiting,) if waiting else (flight.vehicle.located, released and (telemetry.mode, telemetry.killed))
         before, due_s = self._said.get(flight, ((), 0.0))
         if state != before:
-            due_s = wall_s + _FIRST_COMPLAINT_S * waiting
+            due_s = wall_s + waiting * (_BOOT_S if self._settings.px4_dir else _FIRST_COMPLAINT_S)
         if wall_s >= due_s:
             due_s = wall_s + _COMPLAIN_EVERY_S
             if (text := need(flight)) and flight.name not in self.gone:

@@ -16,7 +16,7 @@ class Escort:
 
     def __init__(self, params: Params) -> None:
         # Built now: over a town that takes long enough to stall the setpoints. The user's policy may be what failed.
-        self._planner = Planner(params.replace(policy="emuo", safety_filter=True))
+        self._planner = Planner(params.replace(policy="emuo", safety_filter=True, vertical_flight=True))
         self._slot_s, self._slot = params.slot_s, 0
         self.due_s = 0.0
 

@@ -177,7 +177,7 @@ class Flight:
         facts = [
             f"at ({x:.0f}, {y:.0f}) m",
             f"{off_m:.1f} m from its pad",
-            f"with {100 * self.battery.in_flight:.0f} %",
+            f"with {100 * self.battery.lowest:.0f} %",
         ]
         self._enter(Phase.LANDED, ", ".join(fact for fact in facts if "nan" not in fact))
 

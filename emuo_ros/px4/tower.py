@@ -1,5 +1,6 @@
 """Who may cross low down, between a pad or a landing spot and the place where it climbs or descends."""
 
+import itertools
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ class Tower:
 
     def __init__(self, flights: Collection[Flight], params: Params, settings: Settings, log: Log) -> None:
         self.people_m: Floats = np.empty((0, 2))
+        self.closest_m = math.inf  # that two armed vehicles have been, horizontally, with their ways up and home
         self._flights, self._params, self._settings, self._log = flights, params, settings, log
         self._claims: dict[Flight, _Claim] = {}
         self._now_s = 0.0
@@ -64,6 +66,10 @@ class Tower:
         """Send on the vehicles that wait to land, the emptiest first. They go before those that wait to leave."""
         self._claims = {flight: claim for flight, claim in self._claims.items() if claim.asked_s == self._now_s}
         self._now_s = now_s
+        armed_m = [
+            each.vehicle.position_m[:2] for each in self._flights if each.vehicle.located and each.telemetry.armed
+        ]
+        self.closest_m = min((self.closest_m, *itertools.starmap(math.dist, itertools.combinations(armed_m, 2))))
         waiting = [flight for flight in self._flights if flight.awaits_crossing]
         for flight in sorted(waiting, key=lambda each: np.nan_to_num(each.battery.charge, nan=1.0)):
             self._bring_in(flight)

@@ -22,7 +22,7 @@ from emuo_ros.px4.ports import UdpPort
 from emuo_ros.px4.settings import Settings
 from emuo_ros.px4.waypoint import Waypoint
 
-LOW = {"altitude_m": 15, "min_elevation_deg": 5.5, "tracking_margin_m": 4}
+LOW = {"altitude_m": 15, "min_elevation_deg": 5.5, "tracking_margin_m": 4, "vertical_flight": True}
 
 
 class Flock(Policy):

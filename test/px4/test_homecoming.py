@@ -35,6 +35,7 @@ def test_they_return_to_their_own_pads_round_the_zones_and_apart(away, cause):
     assert b.finish() == (cause != "a dead planner"), b.log
     assert b.off_pad_m < 1
     assert b.closest_in_air_m > 20
+    assert b.fleet.tower.closest_m == pytest.approx(b.closest_in_air_m, abs=1)
     assert min(math.dist(place_m, (130, 130)) for place_m in b.path_m) > 45
     assert ("the bridge plans their ways itself" in b.log) == (cause == "a dead planner")
 
@@ -168,3 +169,12 @@ def test_an_emergency_landing_by_px4_is_a_failure(away):
     b.fleet.end_run()
     assert not b.finish()
     assert b.fleet.ending.failures() == ["uav1 is not down as planned: a failsafe switched it to Land"]
+
+
+def test_a_landing_is_logged_with_the_charge_before_the_battery_recovered(airborne):
+    airborne.autopilot.battery_percent = 41
+    airborne.fleet.bring_home()
+    airborne.until(lambda: not airborne.autopilot.in_air)
+    airborne.autopilot.battery_percent = 67
+    airborne.until("landed")
+    assert airborne.flight.reason.endswith("from its pad, with 41 %")

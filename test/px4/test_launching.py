@@ -28,6 +28,7 @@ def launch(tmp_path, monkeypatch):
 def test_by_default_it_flies_field_with_a_margin_and_does_not_arm(launch):
     swarm = launch()
     assert (swarm.params.altitude_m, swarm.params.tracking_margin_m) == (120, TRACKING_MARGIN_M)
+    assert swarm.params.vertical_flight
     (bridge,) = (program for program in swarm.programs if program.ends_run)
     assert bridge.name == "px4_bridge"
     assert [bridge.parameters[name] for name in ("arm", "link", "use_sim_time")] == [False, "mavlink", False]

@@ -25,7 +25,7 @@ from emuo_ros.scenario import load_scenario
 PX4_DIR = os.environ.get("EMUO_PX4_DIR", "")
 LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86", "--set=area_m=300"]  # the cone of `field`
 RESERVE = 0.15
-SORTIE = {"slots": 100, "area_m": 400, "battery_j": 110_000, "battery_reserve_fraction": RESERVE, "swap_s": 10}
+SORTIE = {"slots": 130, "area_m": 400, "battery_j": 110_000, "battery_reserve_fraction": RESERVE, "swap_s": 10}
 
 pytestmark = [
     pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build"),
@@ -73,7 +73,9 @@ def judged(run):
     """The run's summary, once the limits and the tracking margin are seen to have held."""
     summary = json.loads((run.out / "summary.json").read_text())
     tracking = re.search(r"tracking error: mean [\d.]+ m, largest ([\d.]+) m", run.log)
-    print(tracking[0], {name: summary[name] for name in ("slots", "demand_met", "closest_approach_m")})
+    closest = re.search(r"closest approach from pad to pad: ([\d.]+) m", run.log)
+    assert float(closest[1]) >= 20
+    print(tracking[0], closest[0], {name: summary[name] for name in ("slots", "demand_met", "closest_approach_m")})
     assert not any(summary["broken"].values()), run.log
     assert float(tracking[1]) <= TRACKING_MARGIN_M
     return summary

@@ -1,6 +1,7 @@
 """The node that flies PX4 vehicles on the planner's commands, and gives the other nodes their clock."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -78,7 +79,7 @@ class Px4Bridge(EmuoNode):
         failed = True
         try:
             self._fleet.close()
-            self._report_tracking()
+            self._report_margins()
             self._fleet.ending.conclude()
             failed = self.exit_status != 0 or bool(self._fleet.ending.failures())
         finally:
@@ -136,7 +137,7 @@ class Px4Bridge(EmuoNode):
         if self._sitl_watch and self._sitl_watch.is_hopeless():
             self.finish(EXIT_FAILED)
 
-    def _report_tracking(self) -> None:
+    def _report_margins(self) -> None:
         tracking = TrackingError.of_all(flight.guidance.tracking for flight in self._fleet.flights.values())
         if tracking.samples:
             within = tracking.largest_m <= self.params.tracking_margin_m
@@ -145,6 +146,10 @@ class Px4Bridge(EmuoNode):
                 f"tracking error: mean {tracking.mean_m:.1f} m, largest {tracking.largest_m:.1f} m"
                 f" (tracking_margin_m is {self.params.tracking_margin_m:g})",
             )
+        if (closest_m := self._fleet.tower.closest_m) < math.inf:
+            least_m = self.params.min_separation_m
+            text = f"closest approach from pad to pad: {closest_m:.1f} m (min_separation_m is {least_m:g})"
+            self._log(logging.INFO if closest_m >= least_m else logging.WARNING, text)
 
     def _on_commands(self, message: Any) -> None:
         try:
