@@ -72,8 +72,6 @@ class Homecoming:
         params, battery = self._params, flight.battery
         descent_s = max(flight.vehicle.position_m[2], 0.0) / params.descent_speed_mps
         way_s = way_m / params.max_speed_mps
-        crowded = [each for each in self._flights if each.home and each.home.crossing_m > ARRIVED_M]
-        queue_s = TURN_S * (1 + sum(bool(each.recall) for each in crowded if each is not flight))
         charge = f"{100 * battery.charge:.0f} %"
         if battery.after(descent_s + _SIDESTEP_S) < _LAST_CHARGE:
             flight.order(
@@ -85,8 +83,18 @@ class Homecoming:
             return
         elif flight.telemetry.battery_low:
             flight.order(Recall("PX4 reports a low battery", swap=True), WARNING)
-        elif battery.after(_DETOUR * (way_s + descent_s) + queue_s) < params.battery_reserve_fraction:
+        elif self._falls_short(flight, _DETOUR * (way_s + descent_s) + TURN_S):
             flight.order(Recall(f"its battery of {charge} is just enough to get home", swap=True))
+
+    def _falls_short(self, flight: Flight, needed_s: float) -> bool:
+        """Whether it would land below its reserve, or one would that must wait behind it: close pads take turns."""
+        queue = [flight]
+        if _shares_pads(flight):
+            airborne = (each for each in self._flights if each.phase in STEERED and _shares_pads(each))
+            behind = (each for each in airborne if each is not flight and each.battery.charge >= flight.battery.charge)
+            queue += sorted(behind, key=lambda each: each.battery.charge)
+        reserve = self._params.battery_reserve_fraction
+        return any(each.battery.after(needed_s + turn * TURN_S) < reserve for turn, each in enumerate(queue))
 
     def _watch_headway(self, flight: Flight, way_m: float, now_s: float) -> None:
         nearest_m, since_s = self._nearest.get(flight, (np.inf, now_s))
@@ -100,3 +108,7 @@ class Homecoming:
                 flight.order(Recall("it gets no nearer to its pad", Landing.NEARBY, planned=False), ERROR)
             self.distrusts_planner = True
             self._nearest = dict.fromkeys(self._nearest, (np.inf, now_s))
+
+
+def _shares_pads(flight: Flight) -> bool:
+    return flight.home is not None and flight.home.crossing_m > ARRIVED_M

@@ -17,7 +17,7 @@ from emuo_ros.px4.landing_spots import ranked_spots
 from emuo_ros.px4.phases import GROUNDED, ON_STATION, STEERED, Landing, Log, Phase, Recall
 from emuo_ros.px4.settings import Settings
 
-TURN_S = 35.0  # for which one vehicle takes the pads: to cross, land and disarm
+TURN_S = 45.0  # for which one vehicle takes the pads: to cross, land and disarm
 _NOTICE_SLOTS = 1.5  # after which every plan knows of a claim
 _PATIENCE_S = 20.0
 

@@ -84,6 +84,16 @@ def test_under_any_preset_the_battery_brings_it_home_with_its_reserve(bench):
     assert (b.off_pad_m < 1, b.flight.swapping, b.fleet.ending.finished) == (True, True, False)
 
 
+def test_the_last_in_the_queue_for_close_pads_lands_with_its_reserve_too(bench):
+    b = bench(CLOSE, {"battery_reserve_fraction": 0.3}, wireless=True, transit_height_m=14)
+    b.until("holding")
+    for autopilot in b.autopilots:
+        autopilot.battery_percent, autopilot.drain_percent_per_s = 70, 0.15
+    b.plan_toward(60, 60)
+    b.until("landed", within_s=400)
+    assert 30 < min(autopilot.battery_percent for autopilot in b.autopilots) < 45
+
+
 def test_the_warning_of_px4_brings_it_home_over_mavlink(bench):
     b = bench(params={"battery_reserve_fraction": 0})
     b.until("holding")
