@@ -107,7 +107,7 @@ class StudyFolder:
             if (key := run.key_in(version, names)) and "summary" in self.outcome(key):
                 write_whole(self._result_path(run.key), self._result_path(key).read_text(encoding="utf-8"))
         kept = len(runs) - len(self.unfinished(runs))
-        again = f"runs that {runs[0].version} would fly differently are flown again"
+        again = "any with playback, batteries, zones or a new parameter are flown again"
         return [f"emuo_ros {version} began this study: {kept:,} of its results are kept, and {again}"]
 
     def _result_path(self, key: str) -> Path:

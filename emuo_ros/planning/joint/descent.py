@@ -5,7 +5,7 @@ import numpy as np
 from emuo_ros.model.geometry import clip_length, dot, length, unit
 from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.joint.objective import Choice, Guide, Objective
-from emuo_ros.planning.slot import Slot
+from emuo_ros.planning.slot import NOBODY, Slot
 
 _STEPS = 5
 _POWER_STEP = 1.3  # over-relaxed, as the plain fixed point creeps where interference dominates
@@ -24,7 +24,7 @@ def descend(slot: Slot, guide: Guide, start: Choice, interference: Interference)
 
     step_m, tx_power_w = start.step_m, start.tx_power_w
     slope = objective.slope(step_m, tx_power_w)
-    best, least = start, slope.cost
+    best, least = start, slope
     for _ in range(_STEPS):
         # The route's pull alone would balance the slope after this far, so a longer stride overshoots.
         stride_m = np.minimum(stride_m, length(slope.per_m) / np.maximum(2 * guide.pull_per_m2, 1e-300))
@@ -39,8 +39,10 @@ def descend(slot: Slot, guide: Guide, start: Choice, interference: Interference)
 
         slope = objective.slope(step_m, tx_power_w)
         stride_m *= np.where(dot(slope.per_m, moved_m) < 0, 1.0, 0.4)  # shorter after overshooting, or a refusal
-        if (gain := least - slope.cost) > 0:
-            best, least = Choice(step_m, tx_power_w, start.serves), slope.cost
+        if (gain := least.cost - slope.cost) > 0:
+            best, least = Choice(step_m, tx_power_w, start.serves), slope
         if abs(gain) < _SETTLED * params.lyapunov_v * len(step_m):
             break
-    return best
+    serves = best.serves.copy()
+    serves[np.flatnonzero(serves >= 0)[least.link_value < 0]] = NOBODY  # so slow that its latency is worse than none
+    return Choice(best.step_m, best.tx_power_w, serves)

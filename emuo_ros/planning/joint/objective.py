@@ -40,6 +40,7 @@ class Slope:
     per_m: Floats  # (N, 2)
     power_gain: Floats
     power_loss: Floats
+    link_value: Floats  # (L,) of the UAVs that serve someone
 
 
 class Objective:
@@ -87,5 +88,6 @@ class Objective:
         off_m = step_m - self._guide.step_m
         pull_per_m = self._guide.pull_per_m2[:, None] * off_m
         per_m = 2 * (pull_per_m - np.array([by_uav(away_m[..., 0]), by_uav(away_m[..., 1])]).T)
-        cost = spent.sum() + (pull_per_m * off_m).sum() - slot.link_value(rate, self._weight).sum()
-        return Slope(float(cost), per_m, power_gain, power_loss)
+        link_value = slot.link_value(rate, self._weight)
+        cost = spent.sum() + (pull_per_m * off_m).sum() - link_value.sum()
+        return Slope(float(cost), per_m, power_gain, power_loss, link_value)

@@ -44,13 +44,15 @@ class PacedQueues(VirtualQueues):
         """Z, raised for as long as a subscriber is behind demand, or about to be.
 
         In an overload everyone's arrears grow alike, so they are scaled by how one fares against the others.
+        That counts fully only with age: at first, people are neglected just because the UAVs are on their way.
         """
         met = np.minimum(self.delivered_slots / np.maximum(self.age_slots, 1), 1)
         mean_met = met.sum() / max(len(met), 1)
         neglect = np.minimum((mean_met + _TRICKLE) / (met + _TRICKLE), _MOST_NEGLECT)
         urgency = self.params.starvation_weight * self.arrears_slots / _PATIENCE_SLOTS
         alarm = self.params.starvation_weight * _ALARM * np.minimum(self.coming_arrears_slots / _NOTICE_SLOTS, 1) ** 3
-        return self.utility_backlog * (1 + alarm + urgency * neglect ** (1 + _FAIRNESS * (1 - mean_met) ** 2))
+        sharpness = (1 + _FAIRNESS * (1 - mean_met) ** 2) * np.minimum(self.age_slots / _PATIENCE_SLOTS, 1)
+        return self.utility_backlog * (1 + alarm + urgency * neglect**sharpness)
 
     def _first_backlogs(self, uavs: int) -> tuple[Floats, Floats]:
         fair_rate = _TYPICAL_RATE * self.max_rate * min(uavs / max(len(self.demand), 1), 1)

@@ -5,7 +5,7 @@ from emuo_ros import Decision
 from emuo_ros.planning.joint.descent import descend
 from emuo_ros.planning.joint.interference import Interference
 from emuo_ros.planning.joint.matching import Matching
-from emuo_ros.planning.joint.objective import Guide, Objective
+from emuo_ros.planning.joint.objective import Choice, Guide, Objective
 
 
 @pytest.fixture(scope="module", params=["paper", "field", "mission"])
@@ -49,3 +49,9 @@ def test_no_step_raises_the_cost_and_together_they_lower_it(problems):
         gains.append(-np.diff([true_cost(slot, guide, choice) for choice in choices]))
     assert np.min(gains) >= -1e-8
     assert np.sum(gains, axis=1).min() > 1
+
+
+def test_a_link_whose_latency_is_worse_than_none_is_dropped(slots_of):
+    (slot,) = slots_of("field", uavs=2, subscribers=8, area_m=100, chunk_bits=1e12, slots=1)
+    guide, start = Guide(np.zeros((2, 2)), np.ones(2)), Choice(np.zeros((2, 2)), np.full(2, 0.02), np.arange(2))
+    assert descend(slot, guide, start, Interference(slot)).serves.tolist() == [-1, -1]
