@@ -35,6 +35,7 @@ _SHARED_OPTIONS = {
 _NAMES_SHOWN = 8
 _PATIENCE_S = 1.0
 _REMINDER_S = 15.0
+_RAREST_REMINDER_S = 240.0
 
 
 class EmuoNode(Node):
@@ -49,7 +50,7 @@ class EmuoNode(Node):
     def __init__(self, name: str, options: Mapping[str, Declaration] | None = None) -> None:
         super().__init__(name)
         self.exit_status: int | None = None
-        self._waiting_for, self._remind_at_s, self._reminded = "", 0.0, False
+        self._waiting_for, self._remind_at_s, self._pause_s = "", 0.0, 0.0
         declared = {**_SHARED_OPTIONS, **(options or {})}
         given = self._given(declared)
         self.options = {key: option_value(key, each, given.get(key, each.default)) for key, each in declared.items()}
@@ -98,16 +99,17 @@ class EmuoNode(Node):
         """Called last, however the node ends. It can still publish, and call `finish` with another status."""
 
     def waiting_for(self, what: str) -> None:
-        """Say what holds the node up ("" for nothing), once that lasts, and then now and again."""
+        """Say what holds the node up ("" for nothing), once that lasts, and then ever more rarely."""
         now_s = time.monotonic()
         if what != self._waiting_for:
-            self._waiting_for, self._remind_at_s, self._reminded = what, now_s + _PATIENCE_S, False
+            self._waiting_for, self._remind_at_s, self._pause_s = what, now_s + _PATIENCE_S, 0.0
         elif what and now_s >= self._remind_at_s:
-            if self._reminded:
+            if self._pause_s:
                 self.get_logger().warning(f"still waiting for {what}")
             else:
                 self.get_logger().info(f"waiting for {what}")
-            self._remind_at_s, self._reminded = now_s + _REMINDER_S, True
+            self._pause_s = min(4 * self._pause_s or _REMINDER_S, _RAREST_REMINDER_S)
+            self._remind_at_s = now_s + self._pause_s
 
     def _given(self, declared: dict[str, Declaration]) -> dict[str, Any]:
         """rclpy ignores an override that is never declared, and has no public list of them."""

@@ -192,6 +192,15 @@ def test_a_swarm_whose_planner_dies_stops_none_of_a_users_processes(host, spawn,
     assert ("still here" in launch.output, (tmp_path / "out/summary.json").exists()) == (True, True)
 
 
+def test_a_name_that_looks_like_a_number_is_refused_and_so_is_a_near_miss_for_all_nodes(ros2_launch, host, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**:\n  ros__parameters:\n    uav_ids: [123E5]\n")
+    named = ros2_launch("planner.launch.py", "adapter:=mine.yaml")
+    missed = host('SetParameter("altitud_m", 90), include("planner.launch.py")')
+    assert (named.wait(), 'put it in quotes, as in "123E5"' in named.output) == (2, True)
+    missed.wait()
+    assert "the nearest is altitude_m" in missed.output
+
+
 def test_show_args_lists_all_that_is_read(ros2_launch):
     shown = ros2_launch("planner.launch.py", "--show-args")
     assert shown.wait() == 0
