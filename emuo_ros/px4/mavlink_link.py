@@ -35,6 +35,7 @@ _STALE_S = 3.0  # on the vehicle's clock
 _JUMP_M, _HARDEST_MPS2 = 1.0, 10.0
 _ASK_EVERY_S = 0.25
 _MOST_COMPLAINTS, _MOST_TEXTS = 4, 100
+_TEXT_PIECE, _LONGEST_TEXT = 50, 500
 _MAIN_MODES = {
     1: "Manual", 2: "Altitude", 3: "Position", 5: "Acro", 6: link.OFFBOARD, 7: "Stabilized", 10: "Termination"
 }  # fmt: skip
@@ -55,7 +56,7 @@ class MavlinkLink:
         self._position_valid = False
         self._resets = 0
         self._upload: FenceUpload | None = None
-        self._text = ""
+        self._text, self._severity = "", 0
         self._counts = dict.fromkeys(_RATES_HZ, 0)
         self._vouched_s = {"HEARTBEAT": -math.inf, "ESTIMATOR_STATUS": -math.inf}  # on the vehicle's clock
         self._wall_s = self._status_s = self._position_s = self._beat_s = self._asked_s = -math.inf
@@ -172,6 +173,7 @@ class MavlinkLink:
         if self.telemetry.armed:
             self.telemetry.complaints.clear()
         self._status_s = self._wall_s
+        self._end_text()
 
     def _on_current_mode(self, message: Any) -> None:
         """The heartbeat cannot be made faster than 1 Hz. Land also ends with disarming, which only that shows."""
@@ -235,16 +237,21 @@ class MavlinkLink:
             self.telemetry.parameters[message.param_id] = value
 
     def _on_statustext(self, message: Any) -> None:
-        """A long text comes in pieces, of which all but the last are full."""
-        self._text = (self._text if message.chunk_seq else "") + "".join(filter(str.isprintable, message.text))
-        if message.id and len(message.text) == 50 and not message.text.endswith("\t"):
-            return
-        text, self._text, telemetry = self._text.strip(), "", self.telemetry
+        """A long text comes in pieces, of which all but the last are full. That may be full too."""
+        if not message.chunk_seq:
+            self._end_text()
+        self._text += "".join(filter(str.isprintable, message.text))
+        self._severity = message.severity
+        if len(message.text) < _TEXT_PIECE or message.text.endswith("\t"):
+            self._end_text()
+
+    def _end_text(self) -> None:
+        text, self._text, telemetry = self._text.strip()[:_LONGEST_TEXT], "", self.telemetry
         warning = dialect().MAV_SEVERITY_WARNING
         if text and len(telemetry.texts) < _MOST_TEXTS:
-            level = INFO if message.severity > warning else WARNING if message.severity == warning else ERROR
+            level = INFO if self._severity > warning else WARNING if self._severity == warning else ERROR
             telemetry.texts.append((level, text))
-        if text and message.severity <= warning:
+        if text and self._severity <= warning:
             telemetry.complaints = [*(each for each in telemetry.complaints if each != text), text][-_MOST_COMPLAINTS:]
 
 

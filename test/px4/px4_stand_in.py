@@ -233,8 +233,8 @@ class StandIn(Autopilot):
                 self._due_s[name] = self.time_s + 0.9 / (rate_hz * (1 if name == "HEARTBEAT" else self.throttle))
                 getattr(self, f"_send_{name.lower()}")()
         for severity, text in self.texts if self._ground_station else ():
-            for chunk in range(len(text) // 50 + 1):
-                self.mav.statustext_send(severity, text[50 * chunk : 50 * chunk + 50].encode(), len(text) >= 50, chunk)
+            for chunk in range(math.ceil(len(text) / 50)):  # PX4's first text has the id 0, however long it is
+                self.mav.statustext_send(severity, text[50 * chunk : 50 * chunk + 50].encode(), 0, chunk)
         self.texts.clear()
 
     def _on_set_position_target_local_ned(self, m):

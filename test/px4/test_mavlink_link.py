@@ -52,6 +52,12 @@ def test_a_long_text_is_logged_once_whole_and_without_control_characters(airborn
     assert airborne.lines[-1] == "uav1 PX4: [2J" + ("long " * 20).strip()
 
 
+def test_a_text_that_fills_its_last_piece_is_not_lost(airborne):
+    airborne.autopilot.texts.append((4, "x" * 100))
+    airborne.run(1.5)
+    assert airborne.lines.count("uav1 PX4: " + "x" * 100) == 1
+
+
 def test_several_vehicles_share_one_port(bench):
     b = bench([(0, 0), (60, 0)], one_port=True)
     assert b.autopilots[0].peer == b.autopilots[1].peer
