@@ -19,11 +19,6 @@ _POINTS_AT_ONCE = 4096
 _MOST_RINGS = 600
 
 
-def pad_pitch_m(params: ParamValues) -> float:
-    """Distance between pads."""
-    return params.pad_pitch_m
-
-
 def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
     """A pad (at most N, 2) for each of `uavs` or a larger `fleet`, so that none waits on a low battery.
 

@@ -4,20 +4,13 @@ import math
 
 import numpy as np
 
-from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.arrays import Floats
 from emuo_ros.model.geometry import length
-from emuo_ros.model.pads import landing_pads, leads_home, pad_pitch_m
+from emuo_ros.model.pads import leads_home
 from emuo_ros.model.values import ParamValues
-
-__all__ = ["is_open", "landing_pads", "packed_positions", "pad_pitch_m", "random_positions"]
 
 _DRAWS_PER_UAV = 200
 _LATTICE_SIDE = 100  # more rows than any fleet needs
-
-
-def is_open(params: ParamValues, points_m: Floats) -> Bools:
-    """Which points (n, 2) are inside the geofence and outside every no-fly zone, by the tracking margin."""
-    return params.airspace.is_open(points_m)
 
 
 def packed_positions(params: ParamValues) -> Floats:
@@ -27,7 +20,7 @@ def packed_positions(params: ParamValues) -> Floats:
     for row_m, stagger_m in ((pitch_m, 0.0), (pitch_m * math.sqrt(0.75), pitch_m / 2)):
         column, row = np.meshgrid(np.arange(params.area_m // pitch_m + 1), np.arange(params.area_m // row_m + 1))
         points_m = np.column_stack([(column * pitch_m + row % 2 * stagger_m).ravel(), row.ravel() * row_m])
-        lattices.append(points_m[(points_m[:, 0] <= params.area_m) & is_open(params, points_m)])
+        lattices.append(points_m[(points_m[:, 0] <= params.area_m) & params.airspace.is_open(points_m)])
     return max(lattices, key=len)
 
 
@@ -47,5 +40,5 @@ def random_positions(params: ParamValues, rng: np.random.Generator) -> Floats:
 
 def _allowed(params: ParamValues, points_m: Floats) -> Floats:
     """Those that are open and, for UAVs that must land, from which there is a way home."""
-    points_m = points_m[is_open(params, points_m)]
+    points_m = points_m[params.airspace.is_open(points_m)]
     return points_m[leads_home(params, points_m)] if params.battery_j else points_m

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.arrays import Floats
 from emuo_ros.model.errors import InputError
 
 _MAX_ZONES = 64
@@ -27,17 +27,6 @@ class Zone:
     def shape(self) -> BaseGeometry:
         """The polygon, or a circle's centre."""
         return shapely.Polygon(self.corners_m) if len(self.corners_m) > 1 else shapely.Point(self.corners_m[0])
-
-    def contains(self, points_m: Floats, margin_m: float) -> Bools:
-        """Which points (..., 2) are within `margin_m` of it."""
-        if self.radius_m:
-            return np.asarray(np.linalg.norm(points_m - self.corners_m[0], axis=-1) < self.radius_m + margin_m)
-        return np.asarray(shapely.contains_xy(self.shape.buffer(margin_m), points_m[..., 0], points_m[..., 1]))
-
-    def clearance(self, start_m: Floats, end_m: Floats) -> tuple[Floats]:
-        """The distance (n,) of each segment from it; negative for one that enters."""
-        distance_m = shapely.distance(self.shape, shapely.linestrings(np.stack([start_m, end_m + 1e-9], axis=1)))
-        return (np.where(distance_m > 0, distance_m, -1.0) - self.radius_m,)
 
 
 def parse_zones(text: str) -> tuple[Zone, ...]:

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 import emuo_ros
+from emuo_ros import learning
 from emuo_ros.cli.main import build_parser
 from emuo_ros.launching.arguments import PLANNER_ARGUMENTS, SIM_ARGUMENTS
 from emuo_ros.launching.px4 import PX4_ARGUMENTS
@@ -48,6 +49,13 @@ def members(name, thing):
 def python_api():
     for name in emuo_ros.__all__:
         yield from (f"python {fact}" for fact in members(name, getattr(emuo_ros, name)) if not INTERNAL.match(fact))
+    for name in (*learning.__all__, "SwarmEnv", "ParallelSwarmEnv"):
+        kind = getattr(learning, name)
+        own = {member for base in kind.__mro__ if base.__module__.startswith("emuo_ros") for member in vars(base)}
+        for fact in members(name, kind):  # What Gymnasium and PettingZoo add is theirs to change.
+            member = re.match(r"\w+\.(\w+)", fact)
+            if not member or member[1] in own - {"queues"}:
+                yield f"python learning.{fact}"
 
 
 def flags():

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from emuo_ros import Params, load_scenario
-from emuo_ros.model.placement import landing_pads
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.site import Buildings, NoFlyZone, Site
 from emuo_ros.model.streets import Streets
 from emuo_ros.model.town import MAX_TOWN_M, with_town

@@ -5,7 +5,6 @@ import numpy as np
 from emuo_ros.model.arrays import Floats, find
 from emuo_ros.model.geometry import heading
 from emuo_ros.model.params import Params
-from emuo_ros.model.placement import is_open
 from emuo_ros.planning.slot import Slot
 
 CIRCLING_SPEED_MPS = 2.0
@@ -32,7 +31,7 @@ def circle_start_m(params: Params) -> Floats | None:
     too_near = (
         params.safety_filter and params.uavs > 1 and params.area_m / 2 / params.uavs < params.planned_separation_m
     )
-    return start_m if is_open(params, start_m).all() and not too_near else None
+    return start_m if params.airspace.is_open(start_m).all() and not too_near else None
 
 
 def circle_waypoints_m(slot: Slot) -> Floats:
