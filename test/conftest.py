@@ -1,6 +1,7 @@
 """Settings and fixtures for the whole suite."""
 
 import contextlib
+import faulthandler
 import importlib.util
 import os
 import signal
@@ -66,9 +67,34 @@ def descendants(pid):
     return children.union(*map(descendants, children))
 
 
+GRACE_S = 120
+TERMINAL = pytest.StashKey[int]()
+
+
+def pytest_configure(config):
+    config.stash[TERMINAL] = os.dup(2)  # Tests' own output is captured.
+
+
+def give_up_after(config, wait_s):
+    """End the suite, with every thread's stack, if it is stuck where no signal reaches: in C, or as Python exits."""
+    faulthandler.dump_traceback_later(wait_s + GRACE_S, exit=True, file=config.stash[TERMINAL])
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_teardown(item):
+    give_up_after(item.config, GRACE_S)  # A failure has stopped the test's own timers.
+    yield
+    faulthandler.cancel_dump_traceback_later()
+
+
+def pytest_sessionfinish(session):
+    give_up_after(session.config, 0)
+
+
 @pytest.hookimpl(hookwrapper=True, optionalhook=True)
-def pytest_timeout_set_timer():
+def pytest_timeout_set_timer(item, settings):
     """A test that runs out of time loses the processes that it started, since its clean-up would wait for them."""
+    give_up_after(item.config, settings.timeout)
     earlier = descendants(os.getpid())
     yield
     fail = signal.getsignal(signal.SIGALRM)
