@@ -23,10 +23,10 @@ def settle_coordinates(recordings: Sequence[Recording], notes: list[str]) -> lis
         return list(recordings)
     order = "latitude,longitude" if latitude_first else "longitude,latitude"
     _tell_of_missing_headers(doubtful, order, notes)
-    if named := [str(each.path) for each in doubtful if not each.guessed_columns]:
+    if named := [each for each in doubtful if not each.guessed_columns]:
         notes.append(
-            f"{listed(named, 2)}: x and y look like degrees, and are read as {order.replace(',', ' and ')}. "
-            "If they are metres, say so, as in --columns x_m=x,y_m=y"
+            f"{listed([str(each.path) for each in named], 2)}: x and y look like degrees, and are read as "
+            f"{order.replace(',', ' and ')}. If they are metres, say so, as in {named[0].as_metres}"
         )
     axes = slice(None, None, -1 if latitude_first else 1)
     return [
@@ -49,14 +49,9 @@ def _latitude_comes_first(recordings: Sequence[Recording]) -> bool | None:
     if not (is_fine and spread < _MAYBE_DEGREES and min(first, second) <= 90 and max(first, second) <= 360):
         return None
     if max(first, second) < (_ROOM_M if spread > _SURELY_DEGREES else 1):  # a mock-up on a table, or the unit square
-        before = recordings[0].guessed_columns[:-2]
-        flags = (
-            ",".join([*before, x, y]) if recordings[0].guessed_columns else f"{x}=x,{y}=y"
-            for x, y in (("longitude", "latitude"), ("x_m", "y_m"))
-        )
         raise InputError(
             f"{recordings[0].path}: x and y ({point[0, 0]:.10g}, {point[0, 1]:.10g}) may be degrees: as metres, the "
-            f"tracks stay within 1 m. Say which, as in --columns {' or --columns '.join(flags)}"
+            f"tracks stay within 1 m. Say which, as in {recordings[0].as_degrees} or {recordings[0].as_metres}"
         )
     return bool(second > 90 or (first <= 90 and recordings[0].guessed_columns))
 

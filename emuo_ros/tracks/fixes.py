@@ -39,6 +39,8 @@ class Recording:
     ids_are_local: bool = False  # the same id in another file is another person
     time_unit_is_assumed: bool = False  # the file gives numbers, but does not say that they are seconds
     unit_is_assumed: bool = False  # the file says x and y, but not that they are metres
+    as_metres: str = ""  # the flags that would settle that
+    as_degrees: str = ""
     guessed_columns: tuple[str, ...] = ()  # the roles that were given to the columns of a file without a header
     other_readings: str = ""  # advice, should nobody have a second fix
     is_receivers: bool = False  # a receiver's own log, in which times repeat

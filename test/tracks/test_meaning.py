@@ -199,3 +199,17 @@ def test_a_commuter_is_one_person(load):
     split = load(table(f"time,id,x,y,Ort | {rows}"))
     columns = split.notes[0].rpartition("--columns ")[2]
     assert (split.ids, load(table(f"time,id,x,y,Ort | {rows}"), columns=columns).ids) == (("a/home", "a/work"), ("a",))
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("when,tx,ty | 0,0.3563,0.6305 | 9,0.3565,0.6305", "time=when,x=tx,y=ty"),
+        ("0 0.3563 0.6305 | 9 0.3565 0.6305", ""),
+        ("time,geom | 0,POINT(0.3563 0.6305) | 9,POINT(0.3565 0.6305)", ""),
+    ],
+)
+def test_the_user_settles_whether_small_numbers_are_degrees(pasted, text, columns):
+    text = table(text)
+    assert pasted(text, 0, columns=columns).origin_deg == pytest.approx((0.6305, 0.3563))
+    assert pasted(text, 1, columns=columns).fix_position_m.tolist() == [[0.3563, 0.6305], [0.3565, 0.6305]]

@@ -50,6 +50,8 @@ def read_table(table: Table, hints: Hints, notes: list[str]) -> Recording:
         point=point,
         in_degrees=roles.position == DEGREES,
         unit_is_assumed=unit_is_assumed,
+        as_metres=roles.flag({}, x="x_m", y="y_m"),
+        as_degrees=roles.flag({}, x="longitude", y="latitude"),
         person=people.person,
         ids=people.ids if any(people.ids) else (),
         ids_are_local="id" not in columns,

@@ -79,14 +79,14 @@ class Roles:
         is_own = sum(other.name == column.name for other in self.table.columns) == 1
         return column.name if is_plain and is_own and not column.name.isdigit() else str(column.number)
 
-    def flag(self, changes: dict[str, str]) -> str:
-        """The flag that reads the table as now, but for the `changes`. It is safe to paste into a shell."""
+    def flag(self, changes: dict[str, str], **new_labels: str) -> str:
+        """The flag that reads the table as now, but for the changes. It is safe to paste into a shell."""
         chosen = {role: self.spelling(self.columns[role]) for role in _SHOWN_IN_FLAG if role in self.columns}
-        if "x" in chosen and chosen["x"] == chosen.get("y"):  # a column of points is found again
+        if "x" in chosen and chosen["x"] == chosen.get("y") and not new_labels:  # points are found again
             del chosen["x"], chosen["y"]
         chosen |= {role: choice.column for role, choice in self.hints.columns.items()}
         chosen = {role: name for role, name in chosen.items() if name not in set(changes.values()) - {""}} | changes
-        labels = {role: choice.label for role, choice in self.hints.columns.items()}
+        labels = {role: choice.label for role, choice in self.hints.columns.items()} | new_labels
         order = [*(role for role in _SHOWN_IN_FLAG if role in chosen), *sorted(chosen.keys() - set(_SHOWN_IN_FLAG))]
         return "--columns " + shlex.quote(",".join(f"{labels.get(role, role)}={chosen[role]}" for role in order))
 
