@@ -8,7 +8,7 @@ from emuo_ros.planning.slot import Slot
 
 _WALK_AHEAD_S = 6.0  # a walker's heading says little beyond this
 _SAMPLED, _NEEDIEST = 8, 2  # of each square that is as wide as a UAV's reach
-_LISTENERS = 56  # for one search
+_LISTENERS = 96  # for one search
 
 
 class Audience:

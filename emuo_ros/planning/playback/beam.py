@@ -18,7 +18,7 @@ _SPEEDS = np.array([*[(1, 1)] * 6, (0.3, 0.7), (1e-4, 1e-4)])
 _FIRST_CELL, _CELL_GROWTH = 0.3, 0.04  # in steps' lengths: the beam keeps one route to a cell
 _HOPE, _HOPE_STEPS = 1.3, 4
 _TINY = 1e-9
-_TURN_COST = 1.0  # of a change of velocity by the top speed, and by its square
+_TURN_COST = 2.5, 5.0  # of a change of velocity by the top speed, and by its square; with ample and scarce air time
 _WEAR_PER_S = 0.02  # at top speed: a UAV with nothing to gain stays where it is
 _IMPATIENCE = 0.02  # of the promise, earned at each step: or setting off could be put off for ever
 _CROWDING_COST = 10.0
@@ -39,8 +39,8 @@ class Discs:
 class Beam:
     """Guides are routes that always stay in the beam, and from which others branch off: the old one, and errands."""
 
-    def __init__(self, slot: Slot, ways: Ways, times_s: Floats) -> None:
-        params = slot.params
+    def __init__(self, slot: Slot, ways: Ways, times_s: Floats, scarcity: float) -> None:
+        params, self._turn_cost = slot.params, float(np.interp(scarcity, (0, 1), _TURN_COST))
         self._slot, self._ways, self._speed_mps = slot, ways, params.max_speed_mps
         self._times_s, self._lasts_s = times_s.tolist(), np.diff(times_s, prepend=0).tolist()
         self._accel_mps2 = params.max_accel_mps2 or 1e9
@@ -127,7 +127,7 @@ class Beam:
         allowed_mps = np.minimum(size_mps, self._accel_mps2 * lasts_s)
         change_mps *= allowed_mps / size_mps
         velocity_mps = was_mps + change_mps
-        cost = _TURN_COST / self._speed_mps**2 * allowed_mps**2
+        cost = self._turn_cost / self._speed_mps**2 * allowed_mps**2
         cost += self._flight_per_s * lasts_s / self._speed_mps * np.abs(velocity_mps)
         return velocity_mps, from_m + velocity_mps * lasts_s - change_mps * self._lag_s(allowed_mps), cost
 

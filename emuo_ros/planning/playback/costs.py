@@ -10,16 +10,17 @@ _LEVELS = 25
 _DOUBT_PARTS = 0.1  # of a buffer: a stall counts in part from so long before it is due until as long after
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
-_HALF_LIFE_BUFFERS = 1.0
+_HALF_LIFE_BUFFERS = 1.0, 0.25  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
 
 
 class Costs:
     """Tables over levels, from a full buffer down to a buffer's length without a picture."""
 
-    def __init__(self, params: Params) -> None:
-        self.params = params
+    def __init__(self, params: Params, scarcity: float) -> None:
+        self.params, self.scarcity = params, scarcity
         self.top_s = max(params.playback_buffer_s - params.video_chunk_s / 2, params.playback_buffer_s / 2)
+        self._half_life_s = float(np.interp(scarcity, (0, 1), _HALF_LIFE_BUFFERS)) * self.top_s
         self.level_s = np.linspace(-self.top_s, self.top_s, _LEVELS, dtype=np.float32)
         self._per_s = (_LEVELS - 1.001) / (2 * self.top_s)
         self._middle = (_LEVELS - 1) / 2
@@ -43,7 +44,7 @@ class Costs:
 
     def discount(self, time_s: Floats) -> Floats:
         """How much a cost counts that is so far ahead."""
-        return 0.5 ** (time_s / (_HALF_LIFE_BUFFERS * self.top_s))
+        return 0.5 ** (time_s / self._half_life_s)
 
     def filled(self, level_s: Floats, part: Floats) -> Floats:
         """The levels once this part of the room is filled."""

@@ -21,9 +21,10 @@ _PROMISE = 0.3  # of what is still to be gained from someone at the edge of reac
 _PROMISE_S = 12.0  # of flight, that halve it
 _FAR_S = 2000.0  # it also falls evenly over this long a flight, so that even the remotest draw a UAV
 _LEFT_TO_OTHERS = 0.5  # of the promise of one who is nearer to another's route
-_RANGE_REACHES = 3.0
+_RANGE_REACHES = 5.0
 _SHARPNESS = 4
-_PROMISED_AIR_S = 20.0
+_STATION_PULL = 10.0  # points a second, for each reach that a UAV is far from its station
+_UPKEEP = 0.2
 _TINY = 1e-6
 
 
@@ -52,7 +53,7 @@ class Outlook:
         others: list[tuple[Flyer, Route]],
     ) -> None:
         params, near = slot.params, audience.near(own[1].point_m)
-        self._slot, self._costs, self._ways = slot, costs, ways
+        self._slot, self._costs, self._ways, self._station_m = slot, costs, ways, own[0].station_m
         self._who, self._count, self.people_m = audience.who[near], audience.count[near], audience.point_m[near]
         self._x_m, self._y_m = self.people_m.real.copy(), self.people_m.imag.copy()
         self._cone_m = slot.cone_m[self._who].astype(np.float32)
@@ -74,9 +75,7 @@ class Outlook:
             self._keenness *= (
                 self._detour_m[ways.nodes(ways.cells(np.array([own[0].point_m], np.complex64)))[0]] < NO_WAY_M
             )
-        # A UAV that has its hands full can promise little.
-        wanted_air_s = self._count @ (costs.top_s - self.level_s) / (slot.radio.max_rate * self._video_per_rate)
-        self._promise = _PROMISE * min(_PROMISED_AIR_S / max(float(wanted_air_s), _TINY), 1)
+        self._promise = _PROMISE * (1 - costs.scarcity)  # a UAV that has its hands full can promise nothing
         self.wants = self._wants()
         self._near_m, self._far_wants = _PROMISE_S * params.max_speed_mps, self.wants / (_FAR_S * params.max_speed_mps)
 
@@ -116,13 +115,20 @@ class Outlook:
         def total(values: Floats) -> Floats:
             return np.bincount(point, values, point_m.size).astype(np.float32)
 
+        # Those who run low come first, and are kept playing by the best link that is left to them.
+        low = costs.stall_per_s(level_s) * self._count
+        own_low, rest = low.take(state), np.maximum(drowned, beside)
+        busy = total(own_low * (rate > rest) * _lack(rate)) * (_UPKEEP / self._slot.params.stall_weight)
+        left_s = self._lasts_s[t] * np.maximum(1 - busy, 0.02)
+        relief = total(own_low * (lack - _lack(np.maximum(rate, rest)))) + (low @ self._old_relief[t]).repeat(moves)
+
         # Good links get most of the air time. What full buffers leave is shared out once more.
         was_s = np.maximum(was_s, -costs.top_s * (rate < _LEAST_RATE))
         need_s, favour = count * (costs.top_s - was_s) / rate, rate**_SHARPNESS
         appetite = need_s * favour
         wanted = total(appetite) + _TINY
-        short = favour * self._lasts_s[t] < wanted.take(point)
-        plenty = np.maximum(self._lasts_s[t] - total(need_s * ~short), 0) / (total(appetite * short) + _TINY)
+        short = favour < (wanted / left_s).take(point)
+        plenty = np.maximum(left_s - total(need_s * ~short), 0) / (total(appetite * short) + _TINY)
         part = np.minimum(plenty.take(point) * favour, 1)
         after_s = costs.filled(was_s, part)
         gain = total(count * (to_come.take(state) - costs.look_up(table, self._first.take(person), after_s)))
@@ -135,11 +141,10 @@ class Outlook:
         promise = (1 / (gap_m + self._near_m)) @ wants[..., None]
         promise = promise.ravel() - gain - gap_m.reshape(-1, people) @ self._far_wants
 
-        # Those who run low are kept playing by the best link that is left to them.
-        low = costs.stall_per_s(level_s) * (self._count * self._weight_s[t])
-        relief = lack - _lack(np.maximum(np.maximum(rate, drowned), beside))
-        gain += total(low.take(state) * relief - at_stake * (1 - drowned / clear))
-        gain += (low @ self._old_relief[t]).repeat(moves)
+        gain += self._weight_s[t] * relief - total(at_stake * (1 - drowned / clear))
+        if self._station_m is not None:
+            astray = np.hypot(np.abs(point_m.ravel() - self._station_m) / self._slot.radio.reach_m, 1) - 1
+            gain -= _STATION_PULL * costs.scarcity * self._weight_s[t] * astray
         level_s = level_s.repeat(moves, axis=0)
         level_s.put(pair, after_s)
         return Visits(gain, self._promise * promise, level_s, plenty, stake)

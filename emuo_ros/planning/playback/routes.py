@@ -1,6 +1,7 @@
 """Keeps the fleet's routes. Each UAV plans its own anew once in a step, against those of its neighbours."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from emuo_ros.planning.playback.audience import Audience
 from emuo_ros.planning.playback.beam import Beam, Discs
 from emuo_ros.planning.playback.costs import Costs
 from emuo_ros.planning.playback.outlook import Outlook
+from emuo_ros.planning.playback.stations import Stations
 from emuo_ros.planning.playback.timeline import Flyer, Points, Route, Timeline, as_pairs, as_points
 from emuo_ros.planning.playback.ways import Ways
 from emuo_ros.planning.slot import Slot
@@ -21,6 +23,7 @@ _MOST_CORNERS = 8
 _NEAR_STEPS = 3
 _STEPS_PER_SEARCH = 2
 _NUDGES, _NUDGE_STEPS = 5, 0.25
+_SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
 _BERTH = 1.5  # separations
 
 
@@ -33,13 +36,15 @@ class PlaybackRoutes:
         self._routes: dict[str, Route] = {}
         self._searched: dict[str, int] = {}  # the slot of each one's last search
         self._step = 0
-        self._costs = Costs(params)
+        self._stations = Stations()
 
     def steps_m(self, slot: Slot) -> Floats:
         """The step (N, 2) that each UAV wants to fly."""
         timeline, flyers = self._timeline, _flyers(slot)
-        if slot.params is not self._costs.params:
-            self._costs = Costs(slot.params)
+        self._costs = Costs(slot.params, _scarcity(slot))
+        if self._costs.scarcity:
+            stations_m = self._stations.assign(slot, flyers)
+            flyers = [replace(flyer, station_m=stations_m.get(flyer.name)) for flyer in flyers]
         step, times_s = timeline.first_step(slot.number), timeline.times_s(slot.number)
         old = {name: route.later(step - self._step) for name, route in self._routes.items()}
         # A UAV that is back takes over the route that was planned from its pad.
@@ -48,7 +53,7 @@ class PlaybackRoutes:
             for flyer in flyers
         }
         self._step, self._searched = step, {name: self._searched.get(name, -1) for name in self._routes}
-        audience, beam = Audience(slot, self._reach_m), Beam(slot, self._ways, times_s)
+        audience, beam = Audience(slot, self._reach_m), Beam(slot, self._ways, times_s, self._costs.scarcity)
         for k in self._due(flyers, slot.number):
             if slot.deadline.passed():
                 break
@@ -79,8 +84,17 @@ class PlaybackRoutes:
         else:
             errand_m = _along_way(slot, flyer.point_m, _errand_m(slot, flyer, outlook), flown_m)
             guides_m = [old.point_m, errand_m, *_nudged_m(slot, old.point_m, self._timeline.stride_s)]
+            if flyer.station_m is not None:
+                guides_m[1] = _along_way(slot, flyer.point_m, flyer.station_m, flown_m)
         discs = _discs(slot, [route for _, route in others_routes], len(times_s))
         return beam.search(flyer, outlook, np.array(guides_m), discs)
+
+
+def _scarcity(slot: Slot) -> float:
+    """0 where the fleet has air time to spare, and 1 where it can hardly give everyone the best video."""
+    wanted_bps = len(slot.subscriber_ids) * max(slot.params.bitrate_ladder_bps)
+    load = wanted_bps / (len(slot.uav_ids) * slot.radio.max_rate * slot.params.bandwidth_hz)
+    return float(np.interp(load, _SCARCE_LOADS, (0, 1)))
 
 
 def _flyers(slot: Slot) -> list[Flyer]:
