@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from logging import ERROR, INFO, WARNING
 
 from emuo_ros.px4.flight import Flight
-from emuo_ros.px4.link import HOLD
+from emuo_ros.px4.link import HOLD, OFFBOARD
 from emuo_ros.px4.phases import GROUNDED, STEERED, Log, Phase
 from emuo_ros.px4.settings import Settings
 
@@ -31,6 +31,8 @@ def need(flight: Flight) -> str:
         return ""
     if telemetry.killed:
         return f"{flight.name} was killed{where}: keep clear until it has disarmed"
+    if telemetry.mode == OFFBOARD:
+        return f"{flight.name} gets no setpoints{where}: PX4's failsafe is about to act"
     if telemetry.mode == HOLD:
         return f"{flight.name} hovers in Hold{where}: call the resume service, or land it yourself"
     return f"{flight.name} is in {telemetry.mode}{where}: land it, or switch it to Hold and call the resume service"

@@ -96,11 +96,11 @@ class Run:
         return [json.loads(line) for line in trace.read_text().split("\n")[1:-1]] if trace.exists() else []
 
     def until(self, goal, within_s=90):
-        """Wait for a text in the log, or for a number of slots in the trace."""
+        """Wait for a text in the log, for a number of slots in the trace, or until `goal()` holds."""
         deadline_s = time.monotonic() + within_s
         while True:
             running = self.process.poll() is None
-            if goal in self.log if isinstance(goal, str) else len(self.rows) >= goal:
+            if goal() if callable(goal) else goal in self.log if isinstance(goal, str) else len(self.rows) >= goal:
                 return
             assert running, self.log
             assert time.monotonic() < deadline_s, self.log
@@ -125,13 +125,13 @@ class Run:
             node.destroy_node()
             context.shutdown()
 
-    def kill(self, *words):
-        """Kill the one process of this run whose command line has these words in a row."""
+    def kill(self, *words, how=signal.SIGKILL):
+        """Signal the one process of this run whose command line has these words in a row."""
         family = [self.process.pid]
         for pid in family:
             family += map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())
         (victim,) = (pid for pid in family if "\0".join(words) in Path(f"/proc/{pid}/cmdline").read_text())
-        os.kill(victim, signal.SIGKILL)
+        os.kill(victim, how)
 
     def interrupt(self):
         """Press Ctrl-C, and return the exit status."""

@@ -10,11 +10,15 @@ import math
 import os
 import re
 import shutil
+import signal
+import socket
 import subprocess
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
+from pymavlink.dialects.v20 import common as mavlink
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.px4.frames import GeoPoint
@@ -24,8 +28,10 @@ from emuo_ros.scenario import load_scenario
 
 PX4_DIR = os.environ.get("EMUO_PX4_DIR", "")
 LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86", "--set=area_m=300"]  # the cone of `field`
+SITE = [Path(__file__).parents[2] / "examples/site" / name for name in ("event.plan", "buildings.geojson")]
 RESERVE = 0.15
-SORTIE = {"slots": 130, "area_m": 400, "battery_j": 110_000, "battery_reserve_fraction": RESERVE, "swap_s": 10}
+WORN_S, FRESH_S = 350, 1200  # for which a battery lasts
+SORTIE = {"slots": 125, "area_m": 400, "battery_j": 202_200, "battery_reserve_fraction": RESERVE, "swap_s": 10}
 
 pytestmark = [
     pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build"),
@@ -54,12 +60,24 @@ def truth(instance):
     return GeoPoint(*(float(re.search(rf"\b{name}: (\S+)", text)[1]) for name in ("lat", "lon", "alt")))
 
 
+def reposition(latitude_deg, longitude_deg):
+    """Send instance 0 there, as a ground station would."""
+    mav, place = mavlink.MAVLink(None, 255, 190), (round(latitude_deg * 1e7), round(longitude_deg * 1e7), math.nan)
+    order = mav.command_int_encode(1, 1, 0, mavlink.MAV_CMD_DO_REPOSITION, 0, 0, -1, 1, 0, math.nan, *place)
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as station:
+        station.sendto(order.pack(mav), ("127.0.0.1", 18570))
+
+
 def landings_m(run, count):
-    """Watches a run to its end. Gives the true distance of each vehicle's every landing from where it first stood."""
+    """Flies uav1 first on a worn battery. Gives the true distance of every landing from where its vehicle had stood."""
     for k in range(count):
         run.until(f"uav{k + 1} ready", within_s=600)
-    pads, landings = [truth(k) for k in range(count)], {}
+    console(0, "param", "set", "SIM_BAT_DRAIN", str(WORN_S))
+    pads, landings, swapped = [truth(k) for k in range(count)], {}, False
     while run.process.poll() is None:
+        if not swapped and "uav1 needs a fresh battery" in run.log:
+            console(0, "param", "set", "SIM_BAT_DRAIN", str(FRESH_S))
+            swapped = True
         for k, pad in enumerate(pads):
             begun, ended = (run.log.count(f"uav{k + 1} {phase}") for phase in ("landing", "landed"))
             if begun > ended:
@@ -92,7 +110,7 @@ def serving(rows):
 
 
 @pytest.mark.parametrize(
-    ("simulator", "count", "wind_mps"), [("sih", 4, 0), ("gazebo", 3, 5), ("gazebo-classic", 3, 5)]
+    ("simulator", "count", "wind_mps"), [("sih", 4, 0), ("gazebo", 3, 8), ("gazebo-classic", 3, 8)]
 )
 def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
     try:
@@ -111,6 +129,7 @@ def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
     assert run.process.returncode == 0, run.log
     assert judged(run)["slots"] == SORTIE["slots"]
     assert len(missed_m) == len(charges) > count
+    assert run.log.count("uav1 following") > 1
     assert max(missed_m) < 3
     assert min(charges) >= 100 * RESERVE
 
@@ -138,6 +157,30 @@ def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link):
     assert "the bridge plans their ways itself" in run.log
     assert [float(off_m) < 3 for off_m in re.findall(r"([\d.]+) m from its pad", run.log)] == [True, True]
     assert len(list(run.out.glob("px4*/uav*/*.ulg"))) == 3
+
+
+def test_on_a_site_px4_holds_the_fence_and_waits_out_a_stalled_bridge(start):
+    scenario = ["--site", *SITE, "--set=uavs=2", "--set=altitude_m=50", "--set=min_elevation_deg=17", "--set=slots=500"]
+    run = start("--arm", "--upload-fence", "--px4-dir", PX4_DIR, *scenario)
+    run.until(15, within_s=900)
+    assert run.log.count("fence uploaded") == 2
+    run.kill("emuo_ros.nodes.px4_bridge", how=signal.SIGSTOP)
+    run.until(lambda: all("nav_state: 4\n" in console(k, "listener", "vehicle_status") for k in (0, 1)))
+    run.kill("emuo_ros.nodes.px4_bridge", how=signal.SIGCONT)
+    run.until("uav2 hovers in Hold")
+    time.sleep(5)
+    assert "nav_state: 4\n" in console(1, "listener", "vehicle_status")
+
+    site = load_scenario("field", site=SITE).params.site
+    for refusals, point_m in enumerate([site.zones[0].shape.centroid.coords[0], (-100, -100)], 1):
+        reposition(*site.frame.to_degrees(point_m))
+        run.until(lambda refusals=refusals: run.log.count("uav1 PX4: Reposition is outside geofence") == refusals)
+    assert run.call("resume") == (True, "uav1, uav2")
+    run.until(len(run.rows) + 10, within_s=300)
+    assert run.call("return") == (True, "uav1, uav2")
+    assert run.process.wait(1800) == 0, run.log
+    assert [float(off_m) < 3 for off_m in re.findall(r"([\d.]+) m from its pad", run.log)] == [True, True]
+    judged(run)
 
 
 def test_a_refusal_then_arming_by_name_then_ctrl_c(start, link, monkeypatch):
