@@ -200,7 +200,7 @@ def link_shared_files(share: Path) -> None:
     for folder in ("config", "launch"):
         (share / folder).mkdir(parents=True, exist_ok=True)
         wanted = {file.name for file in ROOT.glob(f"{folder}/*") if file.is_file()}
-        linked = {link.name for link in (share / folder).iterdir()}
+        linked = {link.name for link in (share / folder).iterdir() if link.is_symlink()}
         for name in linked - wanted:
             (share / folder / name).unlink(missing_ok=True)
         for name in wanted - linked:

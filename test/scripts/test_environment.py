@@ -112,6 +112,7 @@ def test_ros2_launch_can_find_exactly_the_current_launch_files(environment, tmp_
     (tmp_path / "launch").mkdir()
     (tmp_path / "launch/old.launch.py").write_text("first")
     environment.link_shared_files(share)
+    (share / "launch/__pycache__").mkdir()  # as `ros2 launch` leaves it
     (tmp_path / "launch/old.launch.py").rename(tmp_path / "launch/new.launch.py")
     environment.link_shared_files(share)
     (tmp_path / "launch/new.launch.py").write_text("edited")
