@@ -4,14 +4,24 @@ import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ints
 from emuo_ros.model.params import Params
-from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART, PATIENCE_S
+from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART
+from emuo_ros.planning.slot import Slot
 
 _LEVELS = 25
+_SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
 _DOUBT_PARTS = 0.1  # of a buffer: a stall counts in part from so long before it is due until as long after
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
+_PATIENCE_S = 15.0  # without a picture, that add the price of a stall once more
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
 _HALF_LIFE_BUFFERS = 1.0, 0.25  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
+
+
+def scarcity_of(slot: Slot) -> float:
+    """0 where the fleet has air time to spare, and 1 where it can hardly give everyone the best video."""
+    wanted_bps = len(slot.subscriber_ids) * max(slot.params.bitrate_ladder_bps)
+    load = wanted_bps / (len(slot.uav_ids) * slot.radio.max_rate * slot.params.bandwidth_hz)
+    return float(np.interp(load, _SCARCE_LOADS, (0, 1)))
 
 
 class Costs:
@@ -40,7 +50,7 @@ class Costs:
     def stall_per_s(self, level_s: Floats) -> Floats:
         """The second of those costs."""
         near = np.maximum(1 - level_s / (_RISK_PART * self.params.playback_buffer_s), 0)
-        return np.asarray(self.params.stall_weight * np.minimum(near, 1 - level_s / PATIENCE_S).clip(0))
+        return np.asarray(self.params.stall_weight * np.minimum(near, 1 - level_s / _PATIENCE_S).clip(0))
 
     def discount(self, time_s: Floats) -> Floats:
         """How much a cost counts that is so far ahead."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ids, Ints, carry_over, find
+from emuo_ros.planning.playback.costs import scarcity_of
 from emuo_ros.planning.radio.reception import Reception
 from emuo_ros.planning.slot import NOBODY, Slot
 
@@ -10,8 +11,8 @@ _LEVELS = 7
 _PORTIONS = np.array([0, 0.5, 1.25, 4, 16, 64, np.inf])  # in chunks of the lowest bitrate
 _AUDIBLE = 0.1  # of all else that someone hears
 _COST_PER_POINT = 50.0  # a point of the playback score in the paper's units, in which power is priced
-_IDLE_MEMORY = 0.9
-_IDLE_PRICE = 100.0  # times the price of power, for a UAV that is always idle: it can send the same bits later
+_AMPLE_PRICE = 50.0  # times the price of power, where air time is ample: the same bits can be sent later
+_CAN_WAIT_PART = 0.4  # of a buffer: there, a player that lacks less is in no hurry
 
 
 class PowerControl:
@@ -20,46 +21,44 @@ class PowerControl:
     def __init__(self) -> None:
         self._uav_ids: Ids = ()
         self._tx_power_w: Floats = np.empty(0)
-        self._idle: Floats = np.empty(0)  # the part of its recent air time that each had no use for
 
     def choose(self, slot: Slot, waypoint_m: Floats) -> tuple[Floats, Ints]:
         """The powers (N,) at these waypoints, and the subscriber (N,) to whom each UAV is worth most."""
         params, most_w, index = slot.params, slot.max_tx_power_w, find(slot.uav_ids, self._uav_ids)
         tx_power_w = np.minimum(carry_over(self._tx_power_w, index, most_w), most_w)
-        idle = carry_over(self._idle, index, 0.0)
-        cells = _Cells(slot, Reception(slot, waypoint_m), tx_power_w)
-        price_per_w = slot.power_price_per_w / (params.lyapunov_v * _COST_PER_POINT) * (1 + _IDLE_PRICE * idle)
+        ample = 1 - scarcity_of(slot)
+        cells = _Cells(slot, Reception(slot, waypoint_m), tx_power_w, ample)
+        price_per_w = slot.power_price_per_w / (params.lyapunov_v * _COST_PER_POINT) * (1 + _AMPLE_PRICE * ample)
         levels_w = np.geomspace(params.min_tx_power_w, most_w, _LEVELS, axis=1).clip(None, most_w[:, None])
         for k, level_w in enumerate(levels_w if params.power_control else most_w[:, None]):
             if slot.deadline.passed():
                 break
-            worth, load = cells.at_levels(k, level_w)
-            best = (worth - price_per_w[k] * level_w).argmax()
-            cells.set_power(k, level_w[best])
-            idle[k] += (1 - _IDLE_MEMORY) * (max(1 - load.max(), 0) - idle[k])
-        self._uav_ids, self._tx_power_w, self._idle = slot.uav_ids, tx_power_w, idle
+            cells.set_power(k, level_w[(cells.worth_at(k, level_w) - price_per_w[k] * level_w).argmax()])
+        self._uav_ids, self._tx_power_w = slot.uav_ids, tx_power_w
         return tx_power_w.copy(), cells.favourites()
 
 
 class _Cells:
     """Everyone is with the UAV that they hear best, whose slot goes to the portions of bits that pay best for it."""
 
-    def __init__(self, slot: Slot, reception: Reception, tx_power_w: Floats) -> None:
+    def __init__(self, slot: Slot, reception: Reception, tx_power_w: Floats, ample: float) -> None:
         assert slot.appetite
         params, people = slot.params, np.arange(len(slot.subscriber_ids))
         self._slot, self._reception, self._tx_power_w = slot, reception, tx_power_w
         chunk_bits = min(params.bitrate_ladder_bps) * params.video_chunk_s
         edge_bits = np.minimum(chunk_bits * _PORTIONS[:, None], slot.appetite.room_bits)
         self._bits = np.diff(edge_bits, axis=0)  # (S, M)
-        self._worth = np.diff(slot.appetite.worth(people, edge_bits), axis=0)
+        lacks = (1 - slot.appetite.level_s / params.playback_buffer_s) / _CAN_WAIT_PART
+        hurry = 1 - ample * (1 - np.clip(lacks, 0.01, 1) ** 2)
+        self._worth = hurry * np.diff(slot.appetite.worth(people, edge_bits), axis=0)
         self._log_price = np.log(np.maximum(self._worth, 1e-30) / np.maximum(self._bits, 1))
         received = tx_power_w[reception.uav] * reception.gain_per_w
         self._heard = slot.noise.copy()  # (M, channels)
         np.add.at(self._heard, (people, reception.channel), received)
         self._server = reception.uav[(received * reception.in_cone).argmax(axis=0), people]
 
-    def at_levels(self, k: int, level_w: Floats) -> tuple[Floats, Floats]:
-        """For each power (L,) of UAV `k`, the worth of the cells that it affects, and the air time wanted of it."""
+    def worth_at(self, k: int, level_w: Floats) -> Floats:
+        """For each power (L,) of UAV `k`, the worth of the cells that it affects."""
         slot, reception, was_w = self._slot, self._reception, self._tx_power_w[k]
         row, who = np.nonzero(reception.uav == k)
         gain_per_w, in_cone = np.zeros((2, len(self._server)))
@@ -77,8 +76,7 @@ class _Cells:
         other = signal[best] / np.maximum(noise[best] + added, 1)
         own = level_w[:, None] * (gain_per_w * in_cone / rest)[near]
         sender = np.where(own > other, k, uav[best])
-        worth, air = self._shared_out(near, sender, np.maximum(own, other))
-        return worth, (air * (sender == k)).sum(axis=1)
+        return self._shared_out(near, sender, np.maximum(own, other))
 
     def set_power(self, k: int, power_w: float) -> None:
         """Changes the array that was given at the start."""
@@ -102,8 +100,8 @@ class _Cells:
         params = self._slot.params
         return self._slot.prediction.likely_rate(sinr) * (params.bandwidth_hz * params.slot_s)
 
-    def _shared_out(self, near: Ints, sender: Ints, sinr: Floats) -> tuple[Floats, Floats]:
-        """A knapsack for each UAV in each of L cases (L, m). Gives the worth (L,), and the air time wanted (L, m)."""
+    def _shared_out(self, near: Ints, sender: Ints, sinr: Floats) -> Floats:
+        """A knapsack for each UAV in each of L cases (L, m). Gives the worth (L,) of each case."""
         slot_bits, cases, uavs = self._slot_bits(sinr), len(sinr), len(self._tx_power_w)
         per_bit = (slot_bits > 0) / np.maximum(slot_bits, 1)
         portion, link = np.nonzero(self._bits[:, near])
@@ -117,5 +115,4 @@ class _Cells:
         load = np.bincount(cell, share, cases * uavs)
         left = 1 + (load.cumsum() - load)[cell] - (share.cumsum() - share)
         taken = np.clip(left, 0, share) / (share + 1e-30)
-        worth = (taken.reshape(order.shape) * self._worth[portion, person][order]).sum(axis=1)
-        return worth, per_bit * self._bits[:, near].sum(axis=0)
+        return np.asarray((taken.reshape(order.shape) * self._worth[portion, person][order]).sum(axis=1))

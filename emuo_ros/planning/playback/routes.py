@@ -11,7 +11,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.model.path_loss import PathLoss
 from emuo_ros.planning.playback.audience import Audience
 from emuo_ros.planning.playback.beam import Beam, Discs
-from emuo_ros.planning.playback.costs import Costs
+from emuo_ros.planning.playback.costs import Costs, scarcity_of
 from emuo_ros.planning.playback.outlook import Outlook
 from emuo_ros.planning.playback.stations import Stations
 from emuo_ros.planning.playback.timeline import Flyer, Points, Route, Timeline, as_pairs, as_points
@@ -23,7 +23,6 @@ _MOST_CORNERS = 8
 _NEAR_STEPS = 3
 _STEPS_PER_SEARCH = 2
 _NUDGES, _NUDGE_STEPS = 5, 0.25
-_SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
 _BERTH = 1.5  # separations
 
 
@@ -41,7 +40,7 @@ class PlaybackRoutes:
     def steps_m(self, slot: Slot) -> Floats:
         """The step (N, 2) that each UAV wants to fly."""
         timeline, flyers = self._timeline, _flyers(slot)
-        self._costs = Costs(slot.params, _scarcity(slot))
+        self._costs = Costs(slot.params, scarcity_of(slot))
         if self._costs.scarcity:
             stations_m = self._stations.assign(slot, flyers)
             flyers = [replace(flyer, station_m=stations_m.get(flyer.name)) for flyer in flyers]
@@ -88,13 +87,6 @@ class PlaybackRoutes:
                 guides_m[1] = _along_way(slot, flyer.point_m, flyer.station_m, flown_m)
         discs = _discs(slot, [route for _, route in others_routes], len(times_s))
         return beam.search(flyer, outlook, np.array(guides_m), discs)
-
-
-def _scarcity(slot: Slot) -> float:
-    """0 where the fleet has air time to spare, and 1 where it can hardly give everyone the best video."""
-    wanted_bps = len(slot.subscriber_ids) * max(slot.params.bitrate_ladder_bps)
-    load = wanted_bps / (len(slot.uav_ids) * slot.radio.max_rate * slot.params.bandwidth_hz)
-    return float(np.interp(load, _SCARCE_LOADS, (0, 1)))
 
 
 def _flyers(slot: Slot) -> list[Flyer]:
