@@ -15,6 +15,7 @@ from emuo_ros.planning.channel.prediction import Prediction, slant_of
 from emuo_ros.planning.channel.sky import DETAILED, UNIFORM, Sky
 
 _NEW_VIEW_M = 4.0  # a skyline is looked up again after this far
+_MOST_VIEWS, _FIRST_VIEW = 1200, 4  # at once, to keep the deadline; a first one counts as this many
 _FORGET_M = 6.0  # of walking, over which what a subscriber measured fades
 _MEMORY = 0.95  # of the same, a slot, for one who stands still
 _PERSON_PRIOR, _PLACE_PRIOR = 0.3, 1.5  # measurements' worth of belief in no error
@@ -74,7 +75,7 @@ class ChannelLearner:
 
     def _predict(self, people_m: Floats) -> None:
         radio, trust = self._radio, self._trust
-        if radio.has_map and len(moved := np.flatnonzero(length(people_m - self._viewed_m) > _NEW_VIEW_M)):
+        if radio.has_map and len(moved := _stalest(length(people_m - self._viewed_m))):
             self._look_at_map(moved, people_m[moved])
         place = self._places.at(people_m)
         self._at_m = people_m
@@ -121,6 +122,13 @@ class ChannelLearner:
         trust = np.linalg.solve(self._normal + _FIRST_TRUST_WEIGHT, self._moment + _FIRST_TRUST_WEIGHT @ _FIRST_TRUST)
         self._trust = trust.astype(np.float32)
         self._doubt_db2 += (1 - _DOUBT_MEMORY) * (float(np.mean(error_db**2)) - self._doubt_db2)
+
+
+def _stalest(walked_m: Floats) -> Ints:
+    """Whose skylines to look up, by their walks (M,) since the last. In a large crowd the rest must wait."""
+    due = np.flatnonzero(walked_m > _NEW_VIEW_M)
+    due = due[np.argsort(-walked_m[due], kind="stable")]
+    return np.sort(due[np.where(np.isinf(walked_m[due]), _FIRST_VIEW, 1).cumsum() <= _MOST_VIEWS])
 
 
 def _curves(slants: Floats) -> Floats:
