@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -33,7 +34,7 @@ class RateSearch:
         self._variations = Variations(_ROUTES, params.planned_cone_m)
         self._ids: Ids = ()
         self._goals_m: Floats = np.empty((0, GOALS, 2))
-        self._turn = 0
+        self._last_turn: Ints = np.empty(0, int)  # (N,) a slot's number
         # A turn costs time: the route starts where the UAV's momentum takes it.
         self._lag_slots = min(params.max_step_m / (2 * params.max_step_change_m), self.outlook.stride_slots)
         self._distance_m = np.append(0, self.outlook.times_slots - self._lag_slots) * params.max_step_m
@@ -52,6 +53,7 @@ class RateSearch:
         self._points_m = points_along(self._start_m, self._goals_m, self._distance_m[1:], self._reversal_m)
         self._points_m[length(self._points_m - slot.pad_m[:, None]) < 1] = _GONE_M
 
+        self._last_turn = carry_over(self._last_turn, index, 0)
         self.outlook.begin(slot, tx_power_w)
         started_s, searches = time.perf_counter(), 0
         for wave in self._due(slot, index < 0, homing):
@@ -64,16 +66,22 @@ class RateSearch:
         aim_m = points_along(slot.position_m, self._goals_m, np.array([aim_slots * params.max_step_m]))[:, 0]
         return (aim_m - slot.position_m) / aim_slots
 
-    def _due(self, slot: Slot, newcomer: Bools, homing: Bools) -> list[Ints]:
-        """Waves of newcomers, who have no route yet, and then of the next few in turn."""
+    def _due(self, slot: Slot, newcomer: Bools, homing: Bools) -> Iterator[Ints]:
+        """Waves of newcomers, who have no route yet, and then of those that have waited longest.
+
+        Whoever loses their turn to the deadline is first in the next slot.
+        """
 
         def in_waves(uavs: Ints) -> list[Ints]:
             uavs = uavs[~homing[uavs]]
             return [uavs[wave] for wave in waves(slot.position_m[uavs], self._distance_m[-1])] if len(uavs) else []
 
-        turns = (self._turn + np.arange(math.ceil(_SEARCHES_PER_SLOT * len(newcomer)))) % len(newcomer)
-        self._turn = int(turns[-1]) + 1
-        return in_waves(np.flatnonzero(newcomer)) * _FIRST_SEARCHES + in_waves(turns)
+        yield from in_waves(np.flatnonzero(newcomer)) * _FIRST_SEARCHES
+        turns = self._last_turn.argsort(kind="stable")[: math.ceil(_SEARCHES_PER_SLOT * len(newcomer))]
+        self._last_turn[homing] = slot.number
+        for wave in in_waves(turns):
+            yield wave
+            self._last_turn[wave] = slot.number
 
     def _improve(self, slot: Slot, wave: Ints) -> None:
         position_m, rows = slot.position_m[wave], np.arange(len(wave))

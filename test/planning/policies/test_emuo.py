@@ -1,9 +1,11 @@
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from emuo_ros import Subscribers, UavMode
+from emuo_ros import Planner, PlanStatus, Subscribers, UavMode, load_scenario
+from emuo_ros.planning.lookahead.rate_search import RateSearch
 
 
 @pytest.mark.parametrize("preset", ["paper", "field"])
@@ -21,6 +23,15 @@ def test_it_serves_everyone_better_than_hovering_and_its_queues_stay_small(fly, 
 def test_it_flies_to_people_far_beyond_one_slot(fly, preset, area_m):
     figures, _, _ = fly(preset, uavs=2, subscribers=6, area_m=area_m, slots=300)
     assert figures["demand_met"] == 1
+
+
+def test_every_uav_gets_a_route_even_if_each_slot_has_time_for_one_search():
+    scenario = load_scenario("field", settings={"uavs": 6, "subscribers": 30, "area_m": 400})
+    world, planner, searched = scenario.world(), Planner(scenario.params), set()
+    with mock.patch.object(RateSearch, "_improve", lambda _self, _slot, wave: searched.update(wave.tolist())):
+        for _ in range(7):
+            world.advance(planner.step(world.observation, replaying=PlanStatus(cut_at=2)))
+    assert searched == set(range(6))
 
 
 def test_demand_that_cannot_be_met_is_shared_fairly_and_reported(fly):
