@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--config", metavar="FILE", help="a ROS parameter file or flat YAML, over the preset")
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="a parameter of every run; repeatable")
     add("--tracks", nargs="+", action="extend", metavar="FILE", help="the crowd, in the files that emuo run takes")
+    add("--columns", metavar="ROLE=NAME,...", help="which column of the tracks is which, as for emuo run")
     add("--site", nargs="+", action="extend", metavar="FILE", help="the place, in the files that emuo run takes")
     add("--out", metavar="DIR", help="the study's folder (default: one under runs/, named after the design)")
     add("--no-report", action="store_true", help="write the CSV files only, without figures and report.html")
@@ -102,12 +103,13 @@ def _design(args: argparse.Namespace) -> Design:
     if "suite" in fields:
         fields.setdefault("policies", SUITE_POLICIES)
     design = replace(paper_design(args.quick) if args.paper else Design(), **fields)
+    columns = {"tracks_columns": args.columns} if args.columns else {}
     flags = {
         "policies": args.policies and definition.parse_policies(args.policies),
         "sizes": args.sizes and definition.parse_sizes(args.sizes),
         "seeds": definition.parse_seeds(args.seeds) if args.seeds else args.quick and design.seeds[:2],
         "vary": {**design.vary, **definition.parse_vary(args.vary)},
-        "settings": {**design.settings, **parse_settings(args.set)},
+        "settings": {**design.settings, **columns, **parse_settings(args.set)},
         "preset": args.preset,
         "config": args.config,
         "tracks": args.tracks and tuple(args.tracks),

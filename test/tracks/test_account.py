@@ -2,6 +2,7 @@
 
 import pytest
 
+from emuo_ros.cli.main import main
 from emuo_ros.model.errors import InputError
 
 
@@ -47,3 +48,10 @@ def test_empty_slots_are_told_first_and_can_be_skipped(sample):
 def test_the_true_limit_is_named(sample, name, limit):
     with pytest.raises(InputError, match=limit):
         sample(name)
+
+
+def test_a_study_takes_the_flag_that_refusals_show(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("ost,nord\n120,340\n410,95\n")
+    study = ["study", "--policies", "sumtp", "--seeds", "1", "--set", "slots=1", "--workers", "1", "--no-report"]
+    assert main([*study, "--tracks", f"{tmp_path}/a.csv", "--columns", "x=ost,y=nord", "--out", f"{tmp_path}/o"]) == 0
+    assert "Tracks: 2 people standing still" in capsys.readouterr().err
