@@ -2,7 +2,7 @@
 
     python benchmarks/ray_tracing.py trace BUILDINGS.geojson rays.npz   # from a grid of UAV positions
     python benchmarks/ray_tracing.py losses rays.npz                    # our losses against the traced ones
-    python benchmarks/ray_tracing.py fly rays.npz emuo deadline         # policies in the traced channel
+    python benchmarks/ray_tracing.py fly rays.npz emuo kmeans           # policies in the traced channel
 
 Only `trace` needs Sionna. Give it an environment of its own, with `pip install sionna-rt "shapely>=2.1" pyyaml` and
 this checkout in PYTHONPATH. On Debian 12, name libllvm19's library in DRJIT_LIBLLVM_PATH: it aborts with LLVM 14.
@@ -20,6 +20,7 @@ import shapely
 from scipy import ndimage, stats
 
 from emuo_ros import Channel, Endpoints, Params, Scenario, load_scenario, run
+from emuo_ros.analysis.summary import limits_broken
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.geometry import squared_distances
 from emuo_ros.model.propagation import MAX_ANTENNA_LOSS_DB
@@ -183,7 +184,7 @@ def fly(args: argparse.Namespace) -> None:
             first = score if first is None else first
             margin = stats.sem(first - score) * stats.t.ppf(0.975, len(runs) - 1)
             behind = "" if score is first else f"{np.mean(first - score):.2f} ± {margin:.2f}"
-            broken = sum(each["limits_broken"] for each in runs)
+            broken = sum(sum(limits_broken(each).values()) for each in runs)
             print(f"| {name} | {policy} | {score.mean():.2f} | {behind} | {dark.mean():.1%} | {broken} |", flush=True)
 
 
