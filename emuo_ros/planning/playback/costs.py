@@ -13,7 +13,7 @@ _DOUBT_PARTS = 0.1  # of a buffer: a stall counts in part from so long before it
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
 _PATIENCE_S = 15.0  # without a picture, that add the price of a stall once more
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
-_HALF_LIFE_BUFFERS = 1.0, 0.25  # with ample air time, and with scarce: then no buffer is filled for long
+_HALF_LIFE_BUFFERS = 1.0, 0.45  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
 
 

@@ -22,9 +22,9 @@ _PROMISE_S = 12.0  # of flight, that halve it
 _FAR_S = 2000.0  # it also falls evenly over this long a flight, so that even the remotest draw a UAV
 _LEFT_TO_OTHERS = 0.5  # of the promise of one who is nearer to another's route
 _RANGE_REACHES = 5.0
-_SHARPNESS = 4
 _STATION_PULL = 10.0  # points a second, for each reach that a UAV is far from its station
-_UPKEEP = 0.2
+_BEST_FAVOUR = 20.0  # its sixth root: any scale does that keeps single precision in range
+_UPKEEP = 0.2  # of a slot, for a player that is kept going over the weakest link
 _TINY = 1e-6
 
 
@@ -124,7 +124,7 @@ class Outlook:
 
         # Good links get most of the air time. What full buffers leave is shared out once more.
         was_s = np.maximum(was_s, -costs.top_s * (rate < _LEAST_RATE))
-        need_s, favour = count * (costs.top_s - was_s) / rate, rate**_SHARPNESS
+        need_s, favour = count * (costs.top_s - was_s) / rate, self._favour(rate)
         appetite = need_s * favour
         wanted = total(appetite) + _TINY
         short = favour < (wanted / left_s).take(point)
@@ -159,6 +159,11 @@ class Outlook:
         radio = self._slot.radio
         return np.asarray(np.minimum(radio.smooth_rate(sinr), radio.max_rate) * self._video_per_rate)
 
+    def _favour(self, rate: Floats) -> Floats:
+        """The scheduler all but passes over a link that is half as good as another: this goes with the sixth power."""
+        squared = np.square(rate * (_BEST_FAVOUR / (self._slot.radio.max_rate * self._video_per_rate)))
+        return np.asarray(squared * squared * squared)
+
     def _hear(self, channel: Ints, routes: Route) -> Floats:
         """Works out the fleet's links, this UAV first. Gives the lack (T, K) if it keeps its old route."""
         costs = self._costs
@@ -168,7 +173,7 @@ class Outlook:
         noise = 1 + np.tensordot(rivals.astype(np.float32), received[1:], 1)  # as if this UAV were silent
         signal = received * (ground_m <= self._cone_m)
         rate = self._rate(signal / noise)
-        part = np.minimum(routes.plenty[..., None] * rate**_SHARPNESS, 1)
+        part = np.minimum(routes.plenty[..., None] * self._favour(rate), 1)
         self._filled = 1 - (1 - part[1:]).prod(axis=0)
 
         # The links on this UAV's channel lose rate by its interference.

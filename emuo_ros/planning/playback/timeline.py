@@ -53,7 +53,7 @@ class Route:
 
     point_m: Points
     serves: Bools
-    plenty: Floats  # a player at the rate r has the part min(plenty · r³, 1) of its room filled
+    plenty: Floats  # a player has the part min(plenty · their link's favour, 1) of its room filled
     stake: Floats  # what the UAV would lose for each part of its rates that it lost
 
     def later(self, steps: int) -> "Route":
