@@ -6,6 +6,7 @@ from logging import ERROR, WARNING
 import numpy as np
 
 from emuo_ros.model.params import Params
+from emuo_ros.model.sortie import Sortie
 from emuo_ros.planning.flight.navigation import Navigator
 from emuo_ros.px4.flight import Flight
 from emuo_ros.px4.guidance import ARRIVED_M
@@ -15,7 +16,6 @@ from emuo_ros.px4.tower import TURN_S
 from emuo_ros.px4.waypoint import Waypoint
 
 _LOOK_EVERY_S = 1.0
-_DETOUR = 1.2  # for traffic and wind
 _SIDESTEP_S = 40.0  # to stop, to move to a clear spot, and for PX4's slow last metres
 _LAST_CHARGE = 0.05  # at which PX4's own failsafe lands, by default
 _HEADWAY_M, _STUCK_S = 5.0, 30.0
@@ -27,7 +27,7 @@ class Homecoming:
     def __init__(self, flights: Sequence[Flight], params: Params, settings: Settings) -> None:
         self.distrusts_planner = False  # it has left a recalled vehicle where it was
         self._flights, self._params, self._settings = flights, params, settings
-        self._navigator = Navigator(params)
+        self._navigator, self._sortie = Navigator(params), Sortie(params)
         self._led_until_s: dict[Flight, float] = {}
         self._nearest: dict[Flight, tuple[float, float]] = {}  # the least way home so far, and since when
         self._due_s = 0.0
@@ -70,8 +70,8 @@ class Homecoming:
 
     def _watch_battery(self, flight: Flight, way_m: float) -> None:
         params, battery = self._params, flight.battery
-        descent_s = max(flight.vehicle.position_m[2], 0.0) / params.descent_speed_mps
-        way_s = way_m / params.max_speed_mps
+        height_m = max(float(flight.vehicle.position_m[2]), 0.0)
+        way_s, descent_s = way_m / params.max_speed_mps, height_m / params.descent_speed_mps
         charge = f"{100 * battery.charge:.0f} %"
         if battery.after(descent_s + _SIDESTEP_S) < _LAST_CHARGE:
             flight.order(
@@ -83,7 +83,7 @@ class Homecoming:
             return
         elif flight.telemetry.battery_low:
             flight.order(Recall("PX4 reports a low battery", swap=True), WARNING)
-        elif self._falls_short(flight, _DETOUR * (way_s + descent_s) + TURN_S):
+        elif self._falls_short(flight, self._sortie.return_s(way_m) + self._sortie.descent_s(height_m) + TURN_S):
             flight.order(Recall(f"its battery of {charge} is just enough to get home", swap=True))
 
     def _falls_short(self, flight: Flight, needed_s: float) -> bool:

@@ -81,11 +81,14 @@ def _position(flight: Flight, params: Params, settings: Settings) -> Finding:
     if abs(height_m) > settings.pad_height_m or pad_m[2] > params.altitude_m / 2:
         return Finding(
             Verdict.FAILED,
-            f"it stands {abs(height_m):.0f} m {'above' if height_m > 0 else 'below'} the map's ground, and would fly"
-            f" {params.altitude_m - pad_m[2]:.0f} m above its pad: correct origin's altitude or leave it out, or raise"
-            " pad_height_m for a pad on a slope",
+            f"it stands {_above(height_m)} the map's ground, and would fly {_above(params.altitude_m - pad_m[2])} its"
+            " pad: correct origin's altitude or leave it out, or raise pad_height_m for a pad on a slope",
         )
     return Finding(Verdict.OK, where)
+
+
+def _above(height_m: float) -> str:
+    return f"{abs(height_m):.0f} m {'above' if height_m > 0 else 'below'}"
 
 
 def _charge(flight: Flight, params: Params, settings: Settings) -> Finding:

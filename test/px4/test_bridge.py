@@ -1,6 +1,7 @@
 """The whole of `emuo px4`, as processes over DDS, flying stand-in autopilots over MAVLink."""
 
 import json
+import math
 import subprocess
 import sys
 
@@ -31,7 +32,11 @@ def test_armed_by_the_service_they_fly_the_run_and_land(start, live_stand_ins):
     header = json.loads((run.out / "trace.jsonl").read_text().partition("\n")[0])
     assert header["uavs"]["x"] == pytest.approx([0, 60], abs=0.5)
     assert (header["params"]["max_speed_mps"], header["params"]["tracking_margin_m"]) == (10, TRACKING_MARGIN_M)
+    assert header["origin"]["altitude_m"] == pytest.approx(489.4)
     assert len(run.rows) == 8
+    assert run.rows[-1]["uavs"]["z"] == pytest.approx([4, 4], abs=0.5)
+    assert all(math.hypot(*autopilot.position) < 1 for autopilot in autopilots)
+    assert not (run.out / "px4_logs").exists()
     assert json.loads((run.out / "summary.json").read_text())["min_battery_fraction"] == 0.64
     assert "tracking error: mean" in run.log
     assert "dropped a message" not in run.log
@@ -41,7 +46,8 @@ def test_ctrl_c_leaves_them_in_hold(start, live_stand_ins):
     autopilots, endpoints = live_stand_ins((0, 0), (60, 0))
     run = start(*SHORT, "--arm", "--mavlink-endpoints", endpoints)
     run.until("uav1 following")
-    run.interrupt()
+    assert run.interrupt() == 1
+    assert "uav1 is not known to be down: it is still armed" in (run.out / "px4_logs/bridge.log").read_text()
     assert [(autopilot.intention, autopilot.armed) for autopilot in autopilots] == [("Hold", True)] * 2
     assert "Traceback" not in run.log
     assert (run.out / "summary.json").is_file()

@@ -80,7 +80,7 @@ def test_under_any_preset_the_battery_brings_it_home_with_its_reserve(bench):
     b.plan_toward(400, 0)
     b.until("landed", within_s=300)
     assert b.params.battery_j == 0
-    assert 15 < b.autopilot.battery_percent < 35
+    assert 15 < b.autopilot.battery_percent < 45  # a minute of margin is a quarter of this battery
     assert (b.off_pad_m < 1, b.flight.swapping, b.fleet.ending.finished) == (True, True, False)
 
 

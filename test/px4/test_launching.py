@@ -1,6 +1,7 @@
 """What px4.launch.py and `emuo px4` make of their arguments."""
 
 import importlib.util
+from pathlib import Path
 
 import pytest
 
@@ -32,6 +33,12 @@ def test_by_default_it_flies_field_with_a_margin_and_does_not_arm(launch):
     (bridge,) = (program for program in swarm.programs if program.ends_run)
     assert bridge.name == "px4_bridge"
     assert [bridge.parameters[name] for name in ("arm", "link", "use_sim_time")] == [False, "mavlink", False]
+
+
+def test_a_site_moves_the_base_but_is_not_taken_for_naming_one(launch):
+    swarm = launch(site=str(Path(__file__).parents[2] / "examples/site/event.plan"), uavs="2")
+    assert [zone.name for zone in swarm.params.site.zones] == ["circle 1"]
+    assert swarm.programs[-1].parameters["home"] == "auto"
 
 
 def test_arguments_win_over_the_config_and_that_over_the_defaults(launch):

@@ -33,7 +33,7 @@ def test_the_check_is_printed_before_anything_is_sent(bench):
 @pytest.mark.parametrize(
     ("origin", "cause"),
     [
-        (f"{PLACE},0", "it stands 489 m above the map's ground"),
+        (f"{PLACE},0", "it stands 489 m above the map's ground, and would fly 474 m below its pad"),
         (f"{PLACE},978", "it stands 489 m below the map's ground, and would fly 504 m above its pad"),
         (f"{PLACE},480", "it stands 9 m above the map's ground, and would fly 6 m above its pad"),
         ("47.41,8.545594,489", "1107 m outside the fence: is origin the south-west corner"),

@@ -30,8 +30,8 @@ PX4_DIR = os.environ.get("EMUO_PX4_DIR", "")
 LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86", "--set=area_m=300"]  # the cone of `field`
 SITE = [Path(__file__).parents[2] / "examples/site" / name for name in ("event.plan", "buildings.geojson")]
 RESERVE = 0.15
-WORN_S, FRESH_S = 350, 1200  # for which a battery lasts
-SORTIE = {"slots": 125, "area_m": 400, "battery_j": 202_200, "battery_reserve_fraction": RESERVE, "swap_s": 10}
+WORN_S, FRESH_S = 330, 1200  # for which a battery lasts
+SORTIE = {"slots": 110, "area_m": 400, "battery_j": 202_200, "battery_reserve_fraction": RESERVE, "swap_s": 10}
 
 pytestmark = [
     pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build"),
@@ -129,7 +129,7 @@ def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
     assert run.process.returncode == 0, run.log
     assert judged(run)["slots"] == SORTIE["slots"]
     assert len(missed_m) == len(charges) > count
-    assert run.log.count("uav1 following") > 1
+    assert run.log.count("uav1 climbing") > 1
     assert max(missed_m) < 3
     assert min(charges) >= 100 * RESERVE
 

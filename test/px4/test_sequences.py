@@ -34,6 +34,7 @@ class Watched(Bench):
         self.may_arm, self.may_steer = set(), set()
         self.taken = set()  # from the bridge, since it last armed or resumed them
         self.unreported = {}  # of those, the ones of which it knows only by a later heartbeat, and by which
+        self.asked_since = set()  # to arm, after a pilot last acted
         self.landed_s, self.outage_ends_s = {}, {}
         self._was = dict.fromkeys(self.autopilots, (False, "Hold"))
 
@@ -49,6 +50,7 @@ class Watched(Bench):
         if service == "arm":
             assert name or not [each for each in answered - self.may_arm if self._objection(each)]
             self.may_arm |= answered
+            self.asked_since |= answered
             self.relaunching |= self.relaunch and bool(answered) and not name
         elif service == "resume":
             self.may_steer |= answered
@@ -61,6 +63,7 @@ class Watched(Bench):
         self._judge(autopilot)
         if autopilot.armed:
             self.taken.add(autopilot)
+            self.asked_since = set()
             # An arming that is undone between two heartbeats shows only by staying away.
             self.unreported.setdefault(autopilot, autopilot.heartbeats + (1 if autopilot.telemetry.armed else 4))
             self.may_steer.discard(autopilot)
@@ -77,7 +80,8 @@ class Watched(Bench):
                 self._judge(each)
             for each in [each for each, beat in self.unreported.items() if each.heartbeats >= beat]:
                 del self.unreported[each]
-                self.may_arm, self.relaunching = set(), False
+                self.may_arm &= self.asked_since
+                self.relaunching &= bool(self.asked_since)
 
     def _objection(self, autopilot):
         if autopilot not in self.landed_s:
