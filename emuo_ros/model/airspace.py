@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
+from emuo_ros.model import prepared
 from emuo_ros.model.arrays import Bools, Floats, Ints
 from emuo_ros.model.hills import hills
 from emuo_ros.model.site import Site
@@ -138,8 +139,8 @@ class Airspace:
         """Which points (n, 2) keep the margin from every barrier."""
         if self.is_plain:
             return self.room_m(points_m, points_m) >= 0
-        is_open: Bools = shapely.contains_xy(self.region, *points_m.T)
-        doubtful = ~is_open & shapely.intersects_xy(self._nearly_open, *points_m.T)
+        is_open: Bools = prepared.contains_xy(self.region, *points_m.T)
+        doubtful = ~is_open & prepared.intersects_xy(self._nearly_open, *points_m.T)
         is_open[doubtful] = self.room_m(points_m[doubtful], points_m[doubtful]) >= 0
         return is_open
 
@@ -225,7 +226,7 @@ def _rim(shape: BaseGeometry) -> BaseGeometry:
 def _signed_distance_m(paths: NDArray[Any], shapes: NDArray[Any], rims: NDArray[Any]) -> Floats:
     """The depth of a path that enters is taken at the ends and the middle of each piece of it that is inside."""
     distance_m: Floats = shapely.distance(paths, rims)
-    if len(inside := np.flatnonzero(shapely.intersects(shapes, paths))):
+    if len(inside := np.flatnonzero(prepared.intersects(shapes, paths))):
         pieces, of = shapely.get_parts(shapely.intersection(paths[inside], shapes[inside]), return_index=True)
         ends_m, end_of = shapely.get_coordinates(pieces, return_index=True)
         probes = np.concatenate([shapely.points(ends_m), shapely.centroid(pieces)])

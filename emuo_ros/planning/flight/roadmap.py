@@ -5,6 +5,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
+from emuo_ros.model import prepared
 from emuo_ros.model.airspace import Airspace, outside_of, rings_m, straight_paths
 from emuo_ros.model.arrays import Bools, Floats, Ints
 from emuo_ros.model.geometry import length, nearest_on_segment, squared_distances
@@ -36,12 +37,12 @@ class Roadmap:
 
     def is_clear(self, start_m: Floats, end_m: Floats) -> Bools:
         """Which straight flights (n, 2) stay in the open."""
-        return np.asarray(~shapely.intersects(self._barred, straight_paths(start_m, end_m)))
+        return ~prepared.intersects(self._barred, straight_paths(start_m, end_m))
 
     def nearest_in(self, part: Ints, points_m: Floats) -> Floats:
         """Each point (n, 2), or the nearest to it, in its part (n,) of the airspace."""
         nearest_m = points_m.astype(float)
-        outside = ~shapely.contains_xy(self._parts[part], *nearest_m.T)
+        outside = ~prepared.contains_xy(self._parts[part], *nearest_m.T)
         for index in set(part[outside].tolist()):
             rows = outside & (part == index)
             start_m, end_m, tree = self._rim(index)

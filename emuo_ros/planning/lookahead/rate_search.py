@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
+from emuo_ros.model import prepared
 from emuo_ros.model.arrays import Bools, Floats, Ids, Ints, carry_over, find
 from emuo_ros.model.geometry import length, squared_distances
 from emuo_ros.model.params import Params
@@ -112,6 +112,6 @@ class RateSearch:
             cost += _PROHIBITIVE * (squared_distances(routes_m, obstacles.stop_m) < barred_m2).any(axis=(2, 3))
         if not params.airspace.is_plain:
             probes_m = np.concatenate([path_m[:, :, 1:], (path_m[:, :, 1:] + path_m[:, :, :-1]) / 2], axis=2)
-            is_open = shapely.intersects_xy(params.airspace.region, probes_m[..., 0], probes_m[..., 1])
+            is_open = prepared.intersects_xy(params.airspace.region, probes_m[..., 0], probes_m[..., 1])
             cost += _PROHIBITIVE * (~is_open).sum(axis=2)
         return cost

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from emuo_ros.model import prepared
 from emuo_ros.model.airspace import Airspace
 from emuo_ros.model.arrays import Floats, Ints
 from emuo_ros.model.geometry import TINY, close_pairs, cross, dot, heading, length, segment_gap, unit
@@ -50,7 +51,7 @@ def _barriers(airspace: Airspace, own: Paths, reach_m: Floats) -> list[Walls]:
     owner, edge = edges.near(own.start_m, reach_m + airspace.margin_m + 1)
     start_m, a_m, b_m = own.start_m[owner], edges.start_m[edge], edges.end_m[edge]
     in_circle = length(start_m - a_m) < edges.radius_m[edge]
-    inside = shapely.intersects_xy(airspace.solid, *own.start_m.T)
+    inside = prepared.intersects_xy(airspace.solid, *own.start_m.T)
     inside[owner[in_circle]] = True
     # One that is inside must be free to cross the edges that lead out.
     kept = ~(in_circle | (inside[owner] & (cross(b_m - a_m, start_m - a_m) > -_TOUCHING_M) & (a_m != b_m).any(axis=1)))
@@ -82,7 +83,7 @@ def _barriers(airspace: Airspace, own: Paths, reach_m: Floats) -> list[Walls]:
 def _ways_out(airspace: Airspace, own: Paths, inside: Ints) -> Walls:
     """For UAVs in a barrier: a wall through the nearest open point, from which they may go no further."""
     start_m, stop_m = own.start_m[inside], own.stop_m[inside]
-    exit_m = shapely.get_coordinates(shapely.shortest_line(airspace.region, shapely.points(start_m)))[::2]
+    exit_m = shapely.get_coordinates(prepared.shortest_line(airspace.region, shapely.points(start_m)))[::2]
     normal = unit(start_m - exit_m)
     gap_m = -np.maximum(dot(normal, start_m - exit_m), dot(normal, stop_m - exit_m))
     return Walls(inside, normal, gap_m, np.full(len(inside), BARRIER))
