@@ -60,3 +60,14 @@ def test_a_pad_that_becomes_barred_is_given_up(other_m, uncertainty_m):
     assert pads_m(uavs)[0].tolist() == BASE_M
     silent = replace(uavs, mode=[UavMode.COMMANDABLE, UavMode.SILENT], uncertainty_m=[0, uncertainty_m])
     assert length(pads_m(silent)[0] - other_m) >= 20 + uncertainty_m
+
+
+def test_a_uav_whose_readings_stop_still_swaps_in_time_and_flies_again(fly):
+    def unread(seen):
+        return replace(seen, uavs=replace(seen.uavs, battery_fraction=np.nan)) if seen.slot > 3 else seen
+
+    settings = {"battery_j": 20_000, "swap_s": 10, "slots": 130, "subscribers": 1}
+    figures, _, seen = fly("field", Outbound, [BASE_M], see=unread, **settings)
+    down = np.array([after.uavs.mode[0] == UavMode.SWAPPING for after in seen])
+    assert (down[1:] & ~down[:-1]).sum() == 2
+    assert figures["min_battery_fraction"] >= 0.15
