@@ -41,7 +41,8 @@ class Task:
             actions[:, 2] / 2 + 0.5
         )
         tx_power_w = np.minimum(tx_power_w, slot.max_tx_power_w)
-        return Decision(waypoint_m, tx_power_w, associate(slot, waypoint_m, tx_power_w))
+        serves = associate(slot, waypoint_m, tx_power_w)
+        return Decision(waypoint_m, tx_power_w, serves, wanted_m=slot.waypoints_toward(stop_m))
 
     def reward(self, slot: Slot, after: Observation, score: float) -> Floats | float:
         """One for all, or one for each of `after.uavs`. `after` is the truth at the slot's end."""

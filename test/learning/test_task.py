@@ -48,3 +48,18 @@ def test_an_action_is_a_velocity_and_a_power(action, last_mps, step_m, power_w):
     plan, _ = plan_for(action, Uavs(("u",), [[500, 500]], [last_mps]), Subscribers(("a",), [[500, 500]], 1e6))
     assert plan.waypoint_m[0] - 500 == pytest.approx(step_m, abs=1e-3)
     assert (plan.links.tx_power_w[0], plan.links.subscriber_ids) == (pytest.approx(power_w), ("a",))
+
+
+def test_a_learner_says_where_it_wanted_to_go_so_that_it_can_get_right_of_way():
+    class Eastward(Fixed):
+        action = (1, 0, 0)
+
+        def decide(self, slot):
+            self.decision = super().decide(slot)
+            return self.decision
+
+    policy = Eastward(load_scenario("mission", settings={"no_fly_zones": "", "battery_j": 0}).params)
+    uavs = Uavs(("u1", "u2"), [[500, 500], [521, 500]], mode=[UavMode.COMMANDABLE, UavMode.UNCOMMANDABLE])
+    Planner(policy.params, policy).step(Observation(0, 0.0, uavs, Subscribers(("a",), [[500, 500]], 1e6)))
+    assert policy.decision.wanted_m[0] == pytest.approx([512, 500])
+    assert policy.decision.waypoint_m[0, 0] <= 501
