@@ -47,7 +47,7 @@ def sim_swarm(scenario: Scenario, options: RunOptions, *, external: bool = False
     programs = (
         Program("simulator", simulator, ends_run=not external),
         Program("planner", planner, ends_run=lockstep, vital=not external),
-        *_onlookers(options, folder),
+        *_onlookers(options, folder, vital=not external),  # a recorder's crash must not strand real vehicles
     )
     moved = (f"another run is going on in this ROS domain, so this one is in {namespace}",) * (namespace != wanted)
     swarm = Swarm(scenario.params, programs, folder, namespace, f"{namespace}/clock", moved)
@@ -65,7 +65,8 @@ def planner_swarm(
     if adapter:
         programs.append(Program("adapter", parameter_files=(str(checked_adapter_file(adapter)),), vital=True))
     folder = prepare_folder(options.out, overwrite=options.overwrite) if options.record else None
-    swarm = Swarm(scenario.params, (*programs, *_onlookers(options, folder)), folder, namespace, clock_topic)
+    programs += _onlookers(options, folder, vital=not adapter)
+    swarm = Swarm(scenario.params, tuple(programs), folder, namespace, clock_topic)
     return _described(swarm, scenario, options)
 
 
@@ -80,10 +81,10 @@ def _absolute(paths: tuple[str, ...]) -> list[str]:
     return [str(Path(path).expanduser().absolute()) for path in paths]
 
 
-def _onlookers(options: RunOptions, folder: Path | None) -> list[Program]:
+def _onlookers(options: RunOptions, folder: Path | None, *, vital: bool) -> list[Program]:
     programs = [Program("markers")] if options.record or options.rviz else []
     if options.record and folder:
-        programs.append(Program("recorder", {"out": str(folder.absolute())}, vital=True))
+        programs.append(Program("recorder", {"out": str(folder.absolute())}, vital=vital))
     if options.rviz:
         command = ("rviz2", "-d", str(resource_folder("config") / "emuo.rviz"))
         programs.append(Program("rviz", command=command, takes_ros_arguments=True))

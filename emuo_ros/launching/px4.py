@@ -6,15 +6,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from emuo_ros.launching.arguments import SIM_ARGUMENTS, Argument, scenario_and_options
 from emuo_ros.launching.lineups import sim_swarm
 from emuo_ros.launching.options import RunOptions
 from emuo_ros.launching.programs import Program, Swarm
-from emuo_ros.model.config import compose_yaml, read_config
+from emuo_ros.launching.px4_config import bridge_section
+from emuo_ros.model.config import read_config
 from emuo_ros.model.errors import InputError, MissingPackageError
-from emuo_ros.model.params import check_name
 from emuo_ros.px4 import dds_topics, mavlink_link, sitl
 from emuo_ros.px4.settings import SETTINGS, TRACKING_MARGIN_M, Settings, check_flyable
 from emuo_ros.scenario import Scenario
@@ -39,7 +37,7 @@ PX4_ARGUMENTS = {
 
 def px4_swarm(scenario: Scenario, options: RunOptions, config: str | None, chosen: Mapping[str, Any]) -> Swarm:
     """The bridge, the planner and the simulator. `chosen` settings and parameters win over the `config` file's."""
-    own = _bridge_section(config) | dict(chosen) | {"exit_when_landed": True}
+    own = bridge_section(config) | dict(chosen) | {"exit_when_landed": True}
     # The one name that is both a setting and a parameter.
     settings = Settings.among({"climb_speed_mps": scenario.params.climb_speed_mps} | own)
     # Real vehicles climb and descend under any preset, and the planner must allow for that.
@@ -69,31 +67,6 @@ def default_margin(config: str | None) -> dict[str, str]:
 
 def _shared_section(config: str | None) -> dict[str, Any]:
     return read_config(Path(config).expanduser()) if config else {}
-
-
-def _bridge_section(config: str | None) -> dict[str, Any]:
-    """The settings under `px4_bridge: ros__parameters:`, which the other readers of the file pass over."""
-    nodes = _entries(compose_yaml(Path(config).expanduser()) if config else None)
-    ours = [dict(_entries(node)) for name, node in nodes if name.rpartition("/")[2] == "px4_bridge"]
-    entries = [entry for section in ours for entry in _entries(section.get("ros__parameters"))]
-    return {name: _setting(f"{config}, line {node.start_mark.line + 1}", name, node) for name, node in entries}
-
-
-def _setting(place: str, name: str, node: yaml.Node) -> Any:
-    try:
-        if name not in SETTINGS:
-            check_name(name, tuple(SETTINGS))
-            raise InputError(f"{name} is shared by all nodes, so it belongs under /**, not px4_bridge")
-        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
-        if not all(isinstance(item, yaml.ScalarNode) for item in items):
-            raise InputError(f"{name} must be a value or a list of values")
-        return SETTINGS[name].check(name, ",".join(item.value for item in items))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def _entries(node: yaml.Node | None) -> list[tuple[str, yaml.Node]]:
-    return [(str(key.value), value) for key, value in node.value] if isinstance(node, yaml.MappingNode) else []
 
 
 def _check_before_the_folder_is_touched(scenario: Scenario, settings: Settings) -> None:

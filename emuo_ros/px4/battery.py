@@ -10,6 +10,7 @@ from emuo_ros.model.rotor import HOVER_POWER_W
 from emuo_ros.px4.link import Telemetry
 
 _USUAL_FLIGHT_S = 1200.0
+_USUAL_CRITICAL = 0.07
 _SETTLING_S = 40.0  # the reading sags under the load of take-off
 _SPAN_S, _SPANS = 15.0, 12
 
@@ -35,6 +36,11 @@ class Battery:
     def charge(self) -> float:
         """From 0 to 1; NaN if unknown."""
         return self._telemetry.battery_fraction
+
+    @property
+    def critical(self) -> float:
+        """The charge at which PX4's own failsafe takes the vehicle."""
+        return self._telemetry.parameters.get("BAT_CRIT_THR", _USUAL_CRITICAL)
 
     def after(self, seconds: float) -> float:
         """The charge that will be left."""

@@ -75,6 +75,8 @@ def crossing_height_m(params: Params, over: shapely.Geometry, ground_m: float, c
     """The height that clears the ground and the known roofs near `over`, but at most the altitude."""
     buildings = params.site.buildings
     if len(buildings) and over.length:
+        along_m = shapely.get_coordinates(over.segmentize(_ROOF_BERTH_M))
+        ground_m = params.site.ground_m(along_m).max(initial=ground_m)
         near = buildings.tree.query(over, "dwithin", _ROOF_BERTH_M)
         ground_m = buildings.roof_m[near].max(initial=ground_m)
     return float(min(ground_m + clearance_m, params.altitude_m))

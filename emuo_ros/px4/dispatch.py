@@ -5,20 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from logging import ERROR, INFO, WARNING
 
-import numpy as np
-
 from emuo_ros.model.errors import InputError
-from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.params import Params
-from emuo_ros.px4 import preflight
-from emuo_ros.px4.departure import Berth, choose_berths
+from emuo_ros.px4 import berths, preflight
 from emuo_ros.px4.flight import Flight
 from emuo_ros.px4.phases import GROUNDED, Log, Phase, Recall
 from emuo_ros.px4.settings import Settings
 from emuo_ros.px4.tower import Tower
 from emuo_ros.px4.waypoint import Waypoint
 
-_SAME_PAD_M = 3.0
 _SETTLING_S = 15.0  # the longest that the setting `arm` waits for a check that may yet change
 _UNANSWERED_PLANS = 3  # after which the planner is taken not to know of resting
 _LEVELS = {preflight.Verdict.OK: INFO, preflight.Verdict.WARNING: WARNING, preflight.Verdict.FAILED: ERROR}
@@ -56,8 +51,7 @@ class Dispatch:
 
     def check(self) -> list[tuple[preflight.Verdict, str]]:
         """The check of every vehicle that is not in the air."""
-        down = [flight for flight in self._flights if flight.phase in (Phase.WAITING, *GROUNDED)]
-        return [line for flight in down for line in preflight.listing(flight.name, self._findings(flight))]
+        return self._listing(self._down)
 
     def arm(self, named: Flight | None = None) -> list[str]:
         """Ask for `named`, or for all that are fit, to fly. The first time it is all or none. Returns their names."""
@@ -68,7 +62,7 @@ class Dispatch:
         first = not (named or self.has_started)
         if first and (missing := [each.name for each in self._flights if each.phase is Phase.WAITING]):
             raise InputError(f"no position yet from {', '.join(missing)}")
-        down = [named] if named else [each for each in self._flights if each.phase in (Phase.WAITING, *GROUNDED)]
+        down = [named] if named else self._down
         objections = {each: ("" if named else self._unfit(each)) or self._failure(each) for each in down}
         refusal = "; ".join(f"{each.name}: {text}" for each, text in objections.items() if text)
         fit = [each for each in down if not objections[each]]
@@ -76,6 +70,8 @@ class Dispatch:
             raise InputError(refusal)
         if refusal:
             self._log(WARNING, f"these stay down. {refusal}")
+        if self.has_started or not self._listed:  # else the check has just been printed
+            self._list(fit)
         self._issue(fit, rests=self._serving and not named)
         self._relaunching |= self._settings.relaunch and bool(fit) and not named
         self._arm_wanted = False
@@ -99,7 +95,9 @@ class Dispatch:
         for flight, ticket in self._tickets.items():
             row = waypoints.get(flight.name)
             ticket.unanswered = 0 if row else ticket.unanswered + 1
-            ticket.rests &= row.land if row else ticket.unanswered < _UNANSWERED_PLANS
+            if ticket.rests and not (row.land if row else ticket.unanswered < _UNANSWERED_PLANS):
+                ticket.rests = False
+                self._log(INFO, f"stand clear: {flight.name} is called up")
 
     def update(self, now_s: float, *, serving: bool) -> None:
         """Start the vehicles whose turn has come."""
@@ -115,6 +113,17 @@ class Dispatch:
             if flight in self._tickets:
                 self._send_off(flight, ticket)
 
+    @property
+    def _down(self) -> list[Flight]:
+        return [flight for flight in self._flights if flight.phase in (Phase.WAITING, *GROUNDED)]
+
+    def _listing(self, flights: list[Flight]) -> list[tuple[preflight.Verdict, str]]:
+        return [line for flight in flights for line in preflight.listing(flight.name, self._findings(flight))]
+
+    def _list(self, flights: list[Flight]) -> None:
+        for verdict, line in self._listing(flights):
+            self._log(_LEVELS[verdict], line)
+
     def _findings(self, flight: Flight) -> list[preflight.Finding]:
         return preflight.check(flight, self._params, self._settings)
 
@@ -122,12 +131,12 @@ class Dispatch:
         return preflight.failure(self._findings(flight))
 
     def _unfit(self, flight: Flight) -> str:
-        """Why only its own service may arm a vehicle that has flown."""
-        if flight.phase is not Phase.LANDED:
+        """Why only its own service may arm a vehicle, once the fleet has started."""
+        if not (self.has_started or flight.mishap):
             return ""
         if flight.mishap:
             return f"it is not down as planned ({flight.mishap}), so arm it by name"
-        if (left_s := flight.since_s + self._params.swap_s - self._now_s) > 0:
+        if (left_s := flight.landed_s + self._params.swap_s - self._now_s) > 0:
             return f"{math.ceil(left_s)} s of its swap are left"
         if flight.battery.charge < preflight.FRESH_CHARGE:
             return f"its charge is {100 * flight.battery.charge:.0f} %, less than {100 * preflight.FRESH_CHARGE:.0f}"
@@ -143,8 +152,7 @@ class Dispatch:
         if not (settled or self._now_s > self._located_s + _SETTLING_S):
             return
         self._listed = True
-        for verdict, line in self.check():
-            self._log(_LEVELS[verdict], line)
+        self._list(self._down)
         if self._arm_wanted:
             try:
                 self.arm()
@@ -168,48 +176,12 @@ class Dispatch:
             self._log(INFO, f"{flight.name} needs a fresh battery and {self._params.swap_s:g} s; {then}")
 
     def _issue(self, flights: list[Flight], *, rests: bool) -> None:
-        self._assign_berths(flights)
+        berths.assign(flights, self._flights, self._params, self._settings, self._failure)
         for flight in flights:
             self._tickets[flight] = _Ticket(rests)
         if flights:
             when = "when the planner calls" if rests else "once the way is clear"
             self._log(INFO, f"stand clear: {', '.join(flight.name for flight in flights)} will take off {when}")
-
-    def _assign_berths(self, leaving: list[Flight]) -> None:
-        """Those that stand on a new pad get a berth, and so do the others that have none, to keep room for them."""
-        params, height_m = self._params, self._settings.transit_height_m
-        parked = [each for each in self._flights if each.phase in GROUNDED and each.vehicle.located]
-        new = [each for each in leaving if not self._berth_under(each)]
-        new += [each for each in parked if each not in leaving and not each.berth and not self._failure(each)] * bool(
-            new
-        )
-        taken = [each.berth for each in self._flights if each.berth and each not in new and not self._at_base]
-        berths = (
-            choose_berths(params, np.array([each.vehicle.position_m for each in new]), height_m, taken) if new else []
-        )
-        homes = self._base_berths() if self._at_base else {}
-        for flight in leaving:
-            flight.berth = self._berth_under(flight)
-        for flight, berth in zip(new, berths, strict=True):
-            flight.berth, flight.home = berth, homes.get(flight, berth)
-
-    def _berth_under(self, flight: Flight) -> Berth | None:
-        here_m = flight.vehicle.position_m[:2]
-        return next((b for b in (flight.home, flight.berth) if b and math.dist(b.pad_m, here_m) <= _SAME_PAD_M), None)
-
-    @property
-    def _at_base(self) -> bool:
-        params, choice = self._params, self._settings.home
-        named = bool(params.base_east_m or params.base_north_m) and params.given_site.is_bare  # a site moves it too
-        return choice == "base" or (choice == "auto" and named)
-
-    def _base_berths(self) -> dict[Flight, Berth]:
-        pads_m = landing_pads(self._params)
-        if len(pads_m) < len(self._flights):
-            raise InputError(f"the base has room for only {len(pads_m)} pads: move it, or set home to pad")
-        pads_m = np.column_stack([pads_m, self._params.site.ground_m(pads_m)])
-        berths = choose_berths(self._params, pads_m, self._settings.transit_height_m)
-        return dict(zip(self._flights, berths, strict=False))
 
     def _send_off(self, flight: Flight, ticket: _Ticket) -> None:
         berth = flight.berth
@@ -220,7 +192,7 @@ class Dispatch:
         elif ticket.rests or not flight.vehicle.in_touch:
             return
         elif self._tower.clears(flight, berth.station_m, give_notice=self._serving):
-            moved = "it has been moved" * (berth is not self._berth_under(flight))
+            moved = "" if berth is berths.under(flight) else "it has been moved"
             if objection := moved or self._failure(flight):
                 self._drop(flight, objection)
             else:

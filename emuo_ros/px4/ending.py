@@ -22,9 +22,9 @@ def need(flight: Flight) -> str:
     """What the operator must do for a vehicle; empty for nothing."""
     vehicle, telemetry = flight.vehicle, flight.telemetry
     if is_down(flight):
-        return f"waiting for {flight.name}: {vehicle.explain_absence()}" * (flight.phase is Phase.WAITING)
+        return f"waiting for {flight.name}: {vehicle.explain_absence()}" if flight.phase is Phase.WAITING else ""
     x, y, z = vehicle.position_m
-    where = f" at ({x:.0f}, {y:.0f}) m, {z:.0f} m high" * math.isfinite(x)
+    where = f" at ({x:.0f}, {y:.0f}) m, {z:.0f} m high" if math.isfinite(x) else ""
     if not vehicle.located:
         return f"{flight.name} is lost{where}: {vehicle.explain_absence()}. Take it over by radio control"
     if flight.phase is not Phase.RELEASED or not telemetry.armed:
@@ -33,6 +33,8 @@ def need(flight: Flight) -> str:
         return f"{flight.name} was killed{where}: keep clear until it has disarmed"
     if telemetry.mode == OFFBOARD:
         return f"{flight.name} gets no setpoints{where}: PX4's failsafe is about to act"
+    if not flight.has_risen:
+        return f"{flight.name} is armed near the ground{where}: keep clear, and disarm it"
     if telemetry.mode == HOLD:
         return f"{flight.name} hovers in Hold{where}: call the resume service, or land it yourself"
     return f"{flight.name} is in {telemetry.mode}{where}: land it, or switch it to Hold and call the resume service"

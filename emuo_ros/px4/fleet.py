@@ -174,7 +174,7 @@ class Fleet:
         for flight in self._all:
             flight.vehicle.poll()
             if flight.phase in STEERED and flight.vehicle.heard and not flight.loss_of_control():
-                command = Command.LAND if flight.phase in GOING_DOWN else Command.HOLD
+                command = Command.LAND if flight.about_to_land else Command.HOLD
                 parting[flight] = Request(flight.vehicle.link, command, _PARTING_TRIES, _PARTING_RETRY_S)
         while waiting := {flight: ask for flight, ask in parting.items() if not (ask.accepted or ask.failure)}:
             for request in waiting.values():

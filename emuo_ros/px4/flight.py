@@ -20,7 +20,9 @@ from emuo_ros.px4.waypoint import Waypoint
 
 _STREAM_FIRST_S = 1.5  # PX4 enters Offboard only if setpoints arrive; and a status comes in that time
 _BRAKING_TIMEOUT_S = 20.0
-_STILL_MPS = 0.5
+_STILL_MPS, _FALLING_MPS = 0.5, 4.5
+_STRAYED_M = 6.0  # from where PX4 was told to land
+_SLOWEST_LANDING_MPS, _DISARM_S = 0.3, 60.0
 
 
 class Flight:
@@ -34,13 +36,16 @@ class Flight:
         self.home: Berth | None = None  # to which it returns
         self.recall: Recall | None = None
         self.mishap = ""  # why it is not down as planned
+        self.landed_s = -math.inf
         self.swapping = False  # on the ground, and meant to fly again
         self.down_by: Berth | None = None  # on the way down; without one, it needs a spot
         self.crossed = False  # on the way down, it has been sent on to where it lands
         self.leaves_ground = False  # else its latest start was in the air
         self._params, self._settings, self._log = params, settings, log
         self._now_s, self._still_s, self._expire_s = 0.0, math.inf, math.inf
-        self._obeying = False
+        self._obeying = self._is_low = False  # the second: it has come to rest at the height of its crossing
+        self._stood_m = 0.0  # the height of the ground that it was last known on
+        self._landing_from_m: Floats = np.zeros(3)
         self._request: Request | None = None
 
     @property
@@ -49,16 +54,28 @@ class Flight:
         return self.phase.value + (f": {self.reason}" if self.reason else "")
 
     @property
+    def has_risen(self) -> bool:
+        """Whether it is higher than it stood. One that is armed need not be."""
+        return bool(self.vehicle.position_m[2] > self._stood_m + ARRIVED_M)
+
+    @property
+    def about_to_land(self) -> bool:
+        """Whether it is over the place where it is to come down."""
+        if self.phase not in (Phase.STOPPING, Phase.DESCENDING):
+            return False
+        arrived = self.crossed and math.dist(self.guidance.bound_for_m, self.vehicle.position_m[:2]) < WANDER_M
+        return arrived or bool(self._request or (self.recall and self.recall.landing is Landing.AT_ONCE))
+
+    @property
     def can_resume(self) -> bool:
         """Whether a released vehicle has been handed back, which a pilot does by leaving it in Hold."""
         hovers = self.telemetry.armed and self.telemetry.mode == HOLD and not self.telemetry.killed
-        return self.phase is Phase.RELEASED and self.vehicle.in_touch and hovers
+        return self.phase is Phase.RELEASED and self.vehicle.in_touch and hovers and self.has_risen
 
     @property
     def awaits_crossing(self) -> bool:
         """Whether it hovers low, until it is told where to land."""
-        waits = self.phase is Phase.DESCENDING and not self.crossed
-        return waits and self.vehicle.in_touch and self.guidance.at_rest(self._now_s)
+        return self._is_low and not self.crossed and self.vehicle.in_touch
 
     def take_off(self, berth: Berth) -> None:
         """Arm, cross to the station and climb."""
@@ -105,14 +122,20 @@ class Flight:
                 self._log(level, f"{self.name} is recalled: {recall.reason}")
 
     def cross(self, spot_m: Floats) -> None:
-        """Fly level to `spot_m` (2,), and land there."""
-        self.guidance.lead([np.append(spot_m, self.vehicle.position_m[2])], self._now_s)
+        """Fly level to `spot_m` (2,), and land there. Off its berth, it first rises to a height that is safe."""
+        here_m = self.vehicle.position_m
+        height_m = here_m[2]
+        if self.down_by is None and math.dist(spot_m, here_m[:2]) > WANDER_M:
+            height_m = max(height_m, search_height_m(self._params, here_m[:2]))
+        self.guidance.lead([np.append(point_m, height_m) for point_m in (here_m[:2], spot_m)], self._now_s)
         self.crossed = True
 
     def look(self, now_s: float) -> None:
         """Take in what the vehicle has said."""
         self._now_s = now_s
         self.battery.update(now_s)
+        if self.phase in GROUNDED and self.vehicle.located and not self.telemetry.armed:
+            self._stood_m = self.vehicle.position_m[2]
         if self.phase in STEERED and (reason := self.loss_of_control()):
             self._enter(Phase.RELEASED, reason, WARNING)
         if self.phase not in STEERED:
@@ -156,9 +179,8 @@ class Flight:
             self._enter(Phase.RELEASED, f"someone else has armed it; it is in {telemetry.mode}", WARNING)
         elif self.phase is Phase.WAITING and self.vehicle.located:
             self._enter(Phase.READY, "at ({:.0f}, {:.0f}) m".format(*np.round(self.vehicle.position_m) + 0))
-        elif self.phase is Phase.LANDING and (telemetry.killed or (telemetry.armed and telemetry.mode != LAND)):
-            what = "killed" if telemetry.killed else f"switched to {telemetry.mode}"
-            self._enter(Phase.RELEASED, f"it was {what} while landing", WARNING)
+        elif self.phase is Phase.LANDING and (fault := self._landing_fault()):
+            self._enter(Phase.RELEASED, f"{fault} while landing", WARNING)
         elif self.phase in (Phase.LANDING, Phase.RELEASED):
             # One that is disarmed may be falling, or about to obey a command to arm.
             moves = telemetry.armed or (telemetry.fix and math.hypot(*telemetry.fix.velocity_mps) > _STILL_MPS)
@@ -166,10 +188,25 @@ class Flight:
             if self._now_s >= self._still_s + _STREAM_FIRST_S:
                 self._settle()
 
+    def _landing_fault(self) -> str:
+        telemetry, vehicle, from_m = self.telemetry, self.vehicle, self._landing_from_m
+        if telemetry.killed:
+            return "it was killed"
+        if telemetry.armed and telemetry.mode != LAND:
+            return f"it was switched to {telemetry.mode}"
+        if vehicle.velocity_mps[2] < -_FALLING_MPS:
+            return "it fell"
+        if (strayed_m := math.dist(vehicle.position_m[:2], from_m[:2])) > _STRAYED_M:
+            return f"it strayed {strayed_m:.0f} m"
+        overdue = self._now_s > self.since_s + abs(from_m[2]) / _SLOWEST_LANDING_MPS + _DISARM_S
+        return "it failed to disarm" if overdue and telemetry.armed else ""
+
     def _settle(self) -> None:
-        recall, self.recall = self.recall, None
+        recall, self.recall, self.landed_s = self.recall, None, self._now_s
         if self.phase is Phase.RELEASED or recall is None:
             self.mishap = self.reason
+        elif recall.planned and self.battery.lowest < self.battery.critical:
+            self.mishap = f"its battery was down to {100 * self.battery.lowest:.0f} %"
         else:
             self.mishap, self.swapping = "" if recall.planned else recall.reason, recall.planned and recall.swap
         x, y = np.round(self.vehicle.position_m[:2]) + 0
@@ -188,6 +225,10 @@ class Flight:
             self._start_up()
         elif self.phase is Phase.CLIMBING and self.guidance.at_rest(self._now_s):
             self._enter(Phase.HOLDING, f"at {self._params.altitude_m:g} m")
+        elif (
+            self.phase is Phase.DESCENDING and not self.crossed and (self._is_low or self.guidance.at_rest(self._now_s))
+        ):
+            self._is_low = True  # the tower bounds its wait
         elif self.phase in (Phase.CLIMBING, Phase.DESCENDING) and self.guidance.overdue(self._now_s):
             stuck = f"it is stuck at a height of {self.vehicle.position_m[2]:.0f} m"
             self.order(Recall(stuck, Landing.AT_ONCE, planned=False), ERROR)
@@ -226,15 +267,18 @@ class Flight:
             self._land()
             return
         height_m = berth.transit_m if berth else search_height_m(self._params, here_m[:2])
-        if here_m[2] < height_m - ARRIVED_M and (not berth or math.dist(berth.pad_m, here_m[:2]) < WANDER_M):
-            self._land()  # too low to move sideways
+        pads_m = [each.pad_m for each in ((berth,) if berth else (self.home, self.berth)) if each]
+        if here_m[2] < height_m - ARRIVED_M and any(math.dist(pad_m, here_m[:2]) < WANDER_M for pad_m in pads_m):
+            self._land()
         else:
+            height_m = height_m if berth else min(height_m, here_m[2])
             self.guidance.lead([np.append(self.guidance.bound_for_m, height_m)], self._now_s)
             self._enter(Phase.DESCENDING)
 
     def _land(self) -> None:
         request = self._ask(Command.LAND)
         if request.done:
+            self._landing_from_m = self.vehicle.position_m
             self._enter(Phase.LANDING)
         elif request.failure:
             self._enter(Phase.RELEASED, f"{request.failure}. PX4's Offboard-loss failsafe has the vehicle", ERROR)
@@ -242,7 +286,7 @@ class Flight:
     def _start(self, corners_m: list[Floats], *, from_ground: bool) -> None:
         self.guidance.lead(corners_m, self._now_s)
         self.vehicle.begin_stream()
-        self._expire_s, self.mishap, self.swapping = math.inf, "", False
+        self._expire_s, self.swapping = math.inf, False
         self.leaves_ground, self._obeying = from_ground, False
         self._enter(Phase.STARTING)
 
@@ -260,6 +304,7 @@ class Flight:
         request = self._ask(request.command if request else Command.OFFBOARD)
         if request.done and armed:
             self.guidance.restart_timer(self._now_s)
+            self.mishap = ""
             self._enter(Phase.CLIMBING)
         elif request.done:
             self._ask(Command.ARM)
@@ -278,6 +323,6 @@ class Flight:
 
     def _enter(self, phase: Phase, reason: str = "", level: int = INFO) -> None:
         self.phase, self.reason, self.since_s, self._request = phase, reason, self._now_s, None
-        self._still_s = math.inf
+        self._still_s, self._is_low = math.inf, False
         self.swapping &= phase is Phase.LANDED
         self._log(level, f"{self.name} {self.summary}")

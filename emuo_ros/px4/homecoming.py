@@ -17,7 +17,6 @@ from emuo_ros.px4.waypoint import Waypoint
 
 _LOOK_EVERY_S = 1.0
 _SIDESTEP_S = 40.0  # to stop, to move to a clear spot, and for PX4's slow last metres
-_LAST_CHARGE = 0.05  # at which PX4's own failsafe lands, by default
 _HEADWAY_M, _STUCK_S = 5.0, 30.0
 
 
@@ -73,11 +72,11 @@ class Homecoming:
         height_m = max(float(flight.vehicle.position_m[2]), 0.0)
         way_s, descent_s = way_m / params.max_speed_mps, height_m / params.descent_speed_mps
         charge = f"{100 * battery.charge:.0f} %"
-        if battery.after(descent_s + _SIDESTEP_S) < _LAST_CHARGE:
+        if battery.after(descent_s + _SIDESTEP_S) < battery.critical:
             flight.order(
                 Recall(f"its battery is at {charge}, with no time left", Landing.AT_ONCE, planned=False), ERROR
             )
-        elif way_m and battery.after(way_s + descent_s + _SIDESTEP_S) < _LAST_CHARGE:
+        elif way_m and battery.after(way_s + descent_s + _SIDESTEP_S) < battery.critical:
             flight.order(Recall(f"its battery of {charge} would not get it home", Landing.NEARBY, planned=False), ERROR)
         elif flight.recall:
             return

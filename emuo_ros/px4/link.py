@@ -15,7 +15,10 @@ _RESULTS = {1: "temporarily rejected", 2: "denied", 3: "unsupported", 4: "failed
 
 # The modes that the bridge asks for. Any other is known only by its name.
 OFFBOARD, HOLD, LAND = "Offboard", "Hold", "Land"
-PARAMETERS = ("COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_LOW_BAT_ACT", "GF_ACTION", "MPC_XY_VEL_MAX")
+PARAMETERS = (
+    "COM_OF_LOSS_T", "COM_OBL_RC_ACT", "COM_LOW_BAT_ACT", "BAT_CRIT_THR", "GF_ACTION", "MPC_XY_VEL_MAX",
+    "NAV_RCL_ACT", "NAV_DLL_ACT", "COM_FLTT_LOW_ACT", "COM_RC_OVERRIDE",
+)  # fmt: skip
 
 
 class Command(Enum):

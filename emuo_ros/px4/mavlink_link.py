@@ -12,8 +12,8 @@ import numpy as np
 from emuo_ros.model.arrays import Floats
 from emuo_ros.px4 import link
 from emuo_ros.px4.endpoints import endpoints, system_ids
+from emuo_ros.px4.fence_upload import FenceUpload
 from emuo_ros.px4.frames import GeoPoint
-from emuo_ros.px4.geofence import FenceUpload
 from emuo_ros.px4.link import AUTOPILOT, OWN_SYSTEM, PARAMETERS, Command, FenceItem, Fix, Setpoint, Telemetry
 from emuo_ros.px4.ports import Port, dialect, open_port
 from emuo_ros.px4.settings import Settings
@@ -55,6 +55,7 @@ class MavlinkLink:
         self._origin: GeoPoint | None = None
         self._position_valid = False
         self._resets = 0
+        self._low_packs: dict[int, bool] = {}
         self._upload: FenceUpload | None = None
         self._text, self._severity = "", 0
         self._counts = dict.fromkeys(_RATES_HZ, 0)
@@ -209,6 +210,9 @@ class MavlinkLink:
         self._origin, self._counting = None, None
         self._vouched_s = dict.fromkeys(self._vouched_s, -math.inf)
         self.telemetry.parameters.clear()
+        self._low_packs.clear()
+        if self._upload:  # some boards keep their fence in memory only
+            self.send_fence(self._upload.items)
 
     def _on_gps_global_origin(self, message: Any) -> None:
         self._origin = GeoPoint(message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1e3)
@@ -221,9 +225,9 @@ class MavlinkLink:
         self.telemetry.battery_fraction = message.battery_remaining / 100 if known else math.nan
 
     def _on_battery_status(self, message: Any) -> None:
-        if message.id <= 1:
-            low, failed = dialect().MAV_BATTERY_CHARGE_STATE_LOW, dialect().MAV_BATTERY_CHARGE_STATE_FAILED
-            self.telemetry.battery_low = low <= message.charge_state <= failed
+        low, failed = dialect().MAV_BATTERY_CHARGE_STATE_LOW, dialect().MAV_BATTERY_CHARGE_STATE_FAILED
+        self._low_packs[message.id] = low <= message.charge_state <= failed
+        self.telemetry.battery_low = any(self._low_packs.values())
 
     def _on_command_ack(self, message: Any) -> None:
         if message.target_system in (0, OWN_SYSTEM):

@@ -20,8 +20,11 @@ _OFFBOARD_LOSS = {
     0: "Position", 1: "Altitude", 2: "Stabilized", 3: "Return", 4: "Land", 5: "Hold", 6: "Terminate", 7: "Disarm"
 }  # fmt: skip
 _HOLDS, _FALLS = 5, (6, 7)
-_LOW_BATTERY = {0: "Warning", 2: "Land", 3: "Return"}
-_LEAST_FENCE_ACTION = 2  # below it, PX4 does nothing or only warns
+_LANDS = 2
+_FENCE_HOLDS, _FENCE_RETURNS, _FENCE_TERMINATES = 2, 3, 4  # below these, PX4 does nothing or only warns
+_RETURN_VALUES = {"NAV_RCL_ACT": 2, "NAV_DLL_ACT": 2, "COM_FLTT_LOW_ACT": 3}
+_STICKS_IN_OFFBOARD = 2  # a bit of COM_RC_OVERRIDE
+_RETURNS = "returns, heeding no other vehicle or zone"
 
 
 class Verdict(Enum):
@@ -71,8 +74,9 @@ def _position(flight: Flight, params: Params, settings: Settings) -> Finding:
     pad_m, airspace = flight.vehicle.position_m, params.airspace
     x, y = np.round(pad_m[:2]) + 0
     where, point = f"at ({x:.0f}, {y:.0f}) m", straight_paths(pad_m[None, :2], pad_m[None, :2])
+    slack_m = 0.0 if settings.upload_fence else WANDER_M  # PX4 silently drops a polygon that bars its home
     for index in airspace.near(point, 0.0)[1].tolist():
-        if (depth_m := -airspace.clearance_m(point, np.array([index]))[0]) > WANDER_M:
+        if (depth_m := -airspace.clearance_m(point, np.array([index]))[0]) > slack_m:
             if index != FENCE:
                 return Finding(Verdict.FAILED, f"it stands {where}, inside {airspace.barriers[index].name}")
             advice = "is this the site?" if params.site.frame else "is origin the south-west corner of the area?"
@@ -137,10 +141,15 @@ def _failsafes(flight: Flight, params: Params) -> Iterator[Finding]:
         yield Finding(Verdict.FAILED, f"{text}, so it would fall: set COM_OBL_RC_ACT to 5 (Hold)")
     else:
         yield Finding(Verdict.WARNING, f"{text}, which heeds no other vehicle or zone: set COM_OBL_RC_ACT to 5 (Hold)")
-    if action := int(values["COM_LOW_BAT_ACT"]):
-        yield Finding(Verdict.OK, f"on a critical battery {_LOW_BATTERY.get(action, action)}")
+    if values["COM_LOW_BAT_ACT"] == _LANDS:
+        yield Finding(Verdict.OK, "on a critical battery Land")
     else:
-        yield Finding(Verdict.WARNING, "on a critical battery PX4 only warns: set COM_LOW_BAT_ACT to 2 (Land)")
+        does = _RETURNS if values["COM_LOW_BAT_ACT"] else "only warns"
+        yield Finding(Verdict.WARNING, f"on a critical battery PX4 {does}: set COM_LOW_BAT_ACT to 2 (Land)")
+    if returning := [name for name, value in _RETURN_VALUES.items() if values.get(name) == value]:
+        yield Finding(Verdict.WARNING, f"under {', '.join(returning)} PX4 {_RETURNS}")
+    if not int(values.get("COM_RC_OVERRIDE", _STICKS_IN_OFFBOARD)) & _STICKS_IN_OFFBOARD:
+        yield Finding(Verdict.WARNING, "a pilot's sticks will not take it over: set COM_RC_OVERRIDE to 3")
     if (top_mps := values.get("MPC_XY_VEL_MAX", math.inf)) < params.max_speed_mps:
         yield Finding(Verdict.WARNING, f"MPC_XY_VEL_MAX is {top_mps:g} m/s, less than max_speed_mps: it will lag")
 
@@ -150,7 +159,11 @@ def _fence(flight: Flight) -> Iterator[Finding]:
     if not telemetry.holds_fence:
         cause = telemetry.fence_failure or "the upload is under way"
         yield Finding(Verdict.FAILED, f"it does not hold the fence: {cause}", settled=bool(telemetry.fence_failure))
-    elif telemetry.parameters.get("GF_ACTION", _LEAST_FENCE_ACTION) < _LEAST_FENCE_ACTION:
+    elif (action := telemetry.parameters.get("GF_ACTION", _FENCE_HOLDS)) == _FENCE_TERMINATES:
+        yield Finding(Verdict.FAILED, "at the fence PX4 would stop the motors: set GF_ACTION to 2 (Hold)")
+    elif action == _FENCE_RETURNS:
+        yield Finding(Verdict.WARNING, f"at the fence PX4 {_RETURNS}: set GF_ACTION to 2 (Hold)")
+    elif action < _FENCE_HOLDS:
         yield Finding(Verdict.WARNING, "PX4 has the fence but will not act on it: set GF_ACTION to 2 (Hold)")
     else:
         yield Finding(Verdict.OK, "fence uploaded")

@@ -30,6 +30,10 @@ _PAD_PITCH_M = 3.0
 _AGENT = "MicroXRCEAgent"
 _PX4_PARAMETERS = {
     "COM_OBL_RC_ACT": 5,  # hold if the setpoints stop, rather than cross the others' paths on the way home
+    "COM_LOW_BAT_ACT": 2,  # these three also keep it from returning by itself
+    "COM_FLTT_LOW_ACT": 1,
+    "NAV_RCL_ACT": 1,
+    "COM_RC_OVERRIDE": 3,
     "COM_OF_LOSS_T": 5,  # a busy machine can stall the bridge for longer than PX4's one second
     "UXRCE_DDS_SYNCT": 0,  # a simulated clock cannot be kept in step with the wall's
     "SDLOG_PROFILE": 1,  # SITL's own profile writes many times as much

@@ -13,13 +13,14 @@ from emuo_ros.model.params import Params
 from emuo_ros.px4.departure import WANDER_M, ways_are_clear
 from emuo_ros.px4.flight import Flight
 from emuo_ros.px4.guidance import ARRIVED_M
-from emuo_ros.px4.landing_spots import ranked_spots
+from emuo_ros.px4.landing_spots import beside, ranked_spots
 from emuo_ros.px4.phases import GROUNDED, ON_STATION, STEERED, Landing, Log, Phase, Recall
 from emuo_ros.px4.settings import Settings
 
 TURN_S = 45.0  # for which one vehicle takes the pads: to cross, land and disarm
 _NOTICE_SLOTS = 1.5  # after which every plan knows of a claim
 _PATIENCE_S = 20.0
+_OCCUPIED_M = 1.0
 
 
 @dataclass
@@ -97,18 +98,28 @@ class Tower:
 
     def _bring_in(self, flight: Flight) -> None:
         claim, berth = self._claims.get(flight), flight.down_by
-        end_m = berth.pad_m if berth else claim.end_m if claim else self._spot_m(flight)
+        end_m = self._free_pad_m(berth.pad_m) if berth else claim.end_m if claim else self._spot_m(flight)
         if math.dist(end_m, flight.vehicle.position_m[:2]) <= WANDER_M or self.clears(flight, end_m):
+            if berth and (off_m := math.dist(end_m, berth.pad_m)):
+                self._log(WARNING, f"another vehicle stands on the pad of {flight.name}, which lands {off_m:.0f} m off")
             flight.cross(end_m)
         elif claim and self._now_s > claim.since_s + _PATIENCE_S + bool(berth) * TURN_S * len(self._flights):
             reason = f"the way to {'its pad' if berth else 'a clear spot'} stays blocked by another vehicle"
             flight.order(Recall(reason, Landing.NEARBY if berth else Landing.AT_ONCE, planned=False), ERROR)
             self.withdraw(flight)
 
+    def _parked_m(self) -> Floats:
+        return np.reshape([each.vehicle.position_m[:2] for each in self._flights if each.phase in GROUNDED], (-1, 2))
+
+    def _free_pad_m(self, pad_m: Floats) -> Floats:
+        parked_m = self._parked_m()
+        if all(math.dist(each_m, pad_m) > _OCCUPIED_M for each_m in parked_m):
+            return pad_m
+        return beside(pad_m, np.vstack([parked_m, *(each.home.pad_m for each in self._flights if each.home)]))
+
     def _spot_m(self, flight: Flight) -> Floats:
         here_m, clearance_m = flight.vehicle.position_m[:2], self._settings.landing_clearance_m
-        parked_m = [each.vehicle.position_m[:2] for each in self._flights if each.phase in GROUNDED]
-        avoided_m = np.vstack([self.people_m, *parked_m])
+        avoided_m = np.vstack([self.people_m, self._parked_m()])
         spots_m = ranked_spots(self._params, here_m, avoided_m, clearance_m)
         spots_m = spots_m[self._clear(flight, spots_m) | (spots_m == here_m).all(axis=1)]
         if not len(spots_m):

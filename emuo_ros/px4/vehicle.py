@@ -39,6 +39,7 @@ class Vehicle:
         self._wall_s = self._heard_wall_s = -math.inf
         self._unanchored_s = math.inf  # of the vehicle's time since a position that can be trusted
         self._assured: tuple[float, float] | None = None  # the wall's and the vehicle's time when setpoints last flowed
+        self._unserved_s = 0.0  # for which it had had no setpoint, as of its latest sample
         self._counts: deque[tuple[float, int]] = deque()
 
     @property
@@ -85,14 +86,15 @@ class Vehicle:
         if self._fix and self._polled and self._patch:
             local_m, axes = self._patch.to_local(position_m) if self._fix.origin else None, self._patch.to_local_axes
             setpoint = Setpoint(local_m, velocity_mps @ axes, accel_mps2 @ axes)
-            if self.in_touch:
+            gap_s = self._unserved_s + self._wall() - self._heard_wall_s  # the bridge may have stalled since the poll
+            if self.in_touch and gap_s <= _BROKEN_PART * self.offboard_timeout_s:
                 self.link.send_setpoint(setpoint)
-                self._assured = self._heard_wall_s, self._polled.time_s
+                self._assured, self._unserved_s = (self._heard_wall_s, self._polled.time_s), 0.0
 
     def begin_stream(self) -> None:
         """Note that setpoints are due from now on."""
         self._assured = (self._heard_wall_s, self._polled.time_s) if self._polled else None
-        self.stream_broke = False
+        self.stream_broke, self._unserved_s = False, 0.0
 
     def explain_absence(self) -> str:
         """Why the vehicle is not `located`."""
@@ -105,8 +107,8 @@ class Vehicle:
     def _take(self, fix: Fix) -> None:
         if self._assured:
             # A paused simulation has missed nothing, and neither has a vehicle whose clock was set.
-            gap_s = min(self._wall_s - self._assured[0], abs(fix.time_s - self._assured[1]))
-            self.stream_broke |= gap_s > _BROKEN_PART * self.offboard_timeout_s
+            self._unserved_s = min(self._wall_s - self._assured[0], abs(fix.time_s - self._assured[1]))
+            self.stream_broke |= self._unserved_s > _BROKEN_PART * self.offboard_timeout_s
         elapsed_s = fix.time_s - self._polled.time_s if self._polled else 0.0
         self._unanchored_s += min(abs(elapsed_s), _STALLED_S)  # an outage is no fault of the estimate
         if not 0 <= elapsed_s <= _RATE_SPAN_S:

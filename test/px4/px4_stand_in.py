@@ -31,7 +31,7 @@ class Autopilot:
         self.has_fix = self.speaks = self.listens = True
         self.battery_percent, self.drain_percent_per_s = 100, 0.0
         self.parameters = {"COM_OF_LOSS_T": 1.0, "COM_OBL_RC_ACT": 5, "COM_LOW_BAT_ACT": 2, "GF_ACTION": 2}
-        self.parameters["MPC_XY_VEL_MAX"] = 12.0
+        self.parameters |= {"MPC_XY_VEL_MAX": 12.0, "BAT_CRIT_THR": 0.07}
         self.health_failure, self.texts = "", []
         self.commands, self.commands_to_lose, self.refuses_to_land = [], 0, False
         self.setpoint, self.setpoint_s, self.setpoint_times = None, -math.inf, []
@@ -116,7 +116,7 @@ class Autopilot:
 
     def _choose_mode(self):
         """A failsafe covers the intended mode, which comes back by itself when the cause is gone."""
-        flat = 0 <= self.battery_percent < 5 and self.parameters["COM_LOW_BAT_ACT"]
+        flat = 0 <= self.battery_percent < 7 and self.parameters["COM_LOW_BAT_ACT"]
         lost = self.intention == "Offboard" and not self._streaming
         forced = "Land" if flat or not self.has_fix else "Hold" if lost else ""
         if forced and not self.failsafe:
@@ -207,6 +207,9 @@ class StandIn(Autopilot):
         self.socket.setblocking(False)
         self.mav = mavlink.MAVLink(self, system_id, 1)
 
+    def reboot(self):
+        self.time_s, self._due_s = 0.0, dict.fromkeys(RATES_HZ, 0.0)
+
     def write(self, frame):
         if self.speaks and self.peer:
             self.bytes_sent += len(frame)
@@ -256,6 +259,8 @@ class StandIn(Autopilot):
                 self.mav.command_ack_send(message.command, result, 0, 0, message.get_srcSystem(), 0)
 
     def _on_param_request_read(self, message):
+        if message.param_id not in self.parameters:
+            return
         value, kind = self.parameters[message.param_id], mavlink.MAV_PARAM_TYPE_REAL32
         if isinstance(value, int):
             (value,), kind = struct.unpack("<f", struct.pack("<i", value)), mavlink.MAV_PARAM_TYPE_INT32
@@ -299,6 +304,7 @@ class StandIn(Autopilot):
     def _send_battery_status(self):
         state = 1 + (0 <= self.battery_percent < 15)
         self.mav.battery_status_send(0, 0, 0, 0, [0] * 10, 0, 0, 0, round(self.battery_percent), 0, state)
+        self.mav.battery_status_send(1, 0, 0, 0, [0] * 10, 0, 0, 0, 100, 0, 1)  # a second pack, which stays full
 
     def _announce_origin(self):
         origin = self._announced = self.origin

@@ -35,6 +35,13 @@ def test_a_crossing_goes_over_the_roofs():
     assert [berth.transit_m for berth in ways([[0.0, 0.0], [3.0, 0.0]], PARAMS.with_site(site))[1]] == [35, 35]
 
 
+def test_a_crossing_clears_the_ground_that_rises_on_its_way():
+    huts = shapely.buffer(shapely.points([(0, 15), (0, -15), (90, 0), (0, 90), (-90, 0), (0, -90)]), 1)
+    site = Site(buildings=Buildings(huts, np.full(6, 1.0), np.array([0, 0, 20.0, 20, 20, 20]), ("",) * 6))
+    for berth in ways([[0.0, 0.0], [3.0, 0.0]], PARAMS.with_site(site))[1]:
+        assert berth.transit_m >= site.ground_m(berth.station_m) + 10 > 14
+
+
 def test_a_way_that_another_will_cross_or_may_have_strayed_into_is_not_clear():
     def clear(other_m, radius_m=0.0):
         return ways_are_clear(PARAMS, np.zeros(2), np.array([[0.0, 100.0]]), np.array([other_m]), [radius_m])[0]

@@ -130,3 +130,16 @@ def test_killing_a_vehicle_that_was_released_earlier_calls_off_the_take_offs_too
     b.autopilot.kill()
     b.run(10)
     assert "arm" not in b.autopilots[1].commands
+
+
+def test_a_refused_take_off_does_not_clear_a_mishap(bench):
+    b = bench(wireless=True, command_tries=2)
+    b.until("holding")
+    b.autopilot.switch_to("Land")
+    b.until("landed")
+    b.autopilot.health_failure = "no compass"
+    b.fleet.arm("uav1")
+    b.until("refused")
+    with pytest.raises(InputError, match="not down as planned"):
+        b.fleet.arm()
+    assert b.fleet.ending.failures() == ["uav1 is not down as planned: a pilot switched it to Land"]

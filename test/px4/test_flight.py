@@ -300,11 +300,11 @@ def test_interrupting_leaves_it_in_hold_even_if_commands_are_lost(airborne):
     assert "uav1 is left in Hold" in airborne.log
 
 
-@pytest.mark.parametrize("phase", ["stopping", "descending", "landing"])
-def test_interrupting_does_not_stop_a_landing(airborne, phase):
+@pytest.mark.parametrize("moment", ["over its spot", "landing"])
+def test_interrupting_does_not_stop_a_landing(airborne, moment):
     airborne.cruise()
     airborne.fleet.land()
-    airborne.until(phase)
+    airborne.until("landing" if moment == "landing" else lambda: airborne.flight.crossed)
     airborne.interrupt()
     airborne.sleep(25)
     assert not airborne.autopilot.armed
@@ -344,3 +344,24 @@ def test_a_climb_that_gets_nowhere_ends_in_a_landing(bench):
     b.autopilot._fly = b.autopilot.disarm = lambda *_: None
     b.until("stopping", within_s=55)
     assert b.flight.reason == "it is stuck at a height of 0 m"
+
+
+def test_a_stall_before_the_poll_and_one_after_it_are_added_up(bench):
+    b = bench(wireless=True)
+    b.until("holding")
+    b.sleep(0.5)
+    b.flight.vehicle.poll()
+    b.sleep(0.75)
+    assert b.autopilot.mode == "Hold"
+    b.flight.guidance.stream(b.fleet.clock.now_s, moving=True)
+    b.run(0.25)
+    assert (b.autopilot.mode, b.phases) == ("Hold", ["released"])
+
+
+def test_resume_does_not_launch_a_vehicle_that_someone_armed_on_the_ground(bench):
+    b = bench(wireless=True, arm=False)
+    b.run(4)
+    b.autopilot.obey("arm")
+    b.run(2)
+    assert (b.phases, b.fleet.resume()) == (["released"], [])
+    assert "is armed near the ground" in b.lines[-1]

@@ -41,6 +41,10 @@ def test_a_site_moves_the_base_but_is_not_taken_for_naming_one(launch):
     assert swarm.programs[-1].parameters["home"] == "auto"
 
 
+def test_a_recorder_that_fails_does_not_end_the_flight(launch):
+    assert [each.name for each in launch(record="true").programs if each.ends_run_with(1)] == ["px4_bridge"]
+
+
 def test_arguments_win_over_the_config_and_that_over_the_defaults(launch):
     config = """
     /**: {ros__parameters: {tracking_margin_m: 3}}

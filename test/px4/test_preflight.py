@@ -135,3 +135,26 @@ def test_a_fence_with_too_many_corners_is_refused(bench):
     zones = tuple(NoFlyZone("", shapely.box(200 + 30 * k, 200, 210 + 30 * k, 210)) for k in range(16))
     with pytest.raises(InputError, match="have 68 corners, and PX4 holds 64"):
         bench(site=Site(HOME, zones=zones), upload_fence=True).run(5)
+
+
+def test_a_fence_that_would_stop_the_motors_keeps_the_vehicle_down(bench):
+    b = bench(upload_fence=True)
+    b.autopilot.parameters["GF_ACTION"] = 4
+    assert "at the fence PX4 would stop the motors" in refusal(b)
+
+
+def test_the_fence_is_uploaded_again_after_a_reboot(bench):
+    b = bench(upload_fence=True, arm=False)
+    b.run(4)
+    before, b.autopilot.fence = b.autopilot.fence, []
+    b.autopilot.reboot()
+    b.run(4)
+    assert b.autopilot.fence == before != []
+
+
+def test_the_defaults_of_px4_that_return_or_lock_out_the_sticks_are_warned_of(bench):
+    b = bench()
+    b.autopilot.parameters |= {"NAV_RCL_ACT": 2, "NAV_DLL_ACT": 0, "COM_FLTT_LOW_ACT": 3, "COM_RC_OVERRIDE": 1}
+    b.until("climbing")
+    assert "check uav1 warning: under NAV_RCL_ACT, COM_FLTT_LOW_ACT PX4 returns, heeding no other" in b.log
+    assert "set COM_RC_OVERRIDE to 3" in b.log

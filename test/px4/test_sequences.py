@@ -16,6 +16,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from px4_bench import Bench
 
 from emuo_ros.model.errors import InputError
+from emuo_ros.px4.phases import GOING_DOWN, STEERED
 
 PADS_M = {"close": [(0, 0), (3, 0), (0, 3)], "apart": [(0, 0), (40, 0)]}
 QUICK = {"altitude_m": 10, "min_elevation_deg": 4, "area_m": 150, "swap_s": 5, "descent_speed_mps": 3}
@@ -31,6 +32,7 @@ class Watched(Bench):
         own = {"arm": False, "relaunch": relaunch, "transit_height_m": 3, "climb_speed_mps": 5, "land_after_s": 4}
         super().__init__(PADS_M[layout], QUICK, wireless=True, **own)
         self.relaunch, self.relaunching = relaunch, False
+        self.sent_home_only = True
         self.may_arm, self.may_steer = set(), set()
         self.taken = set()  # from the bridge, since it last armed or resumed them
         self.unreported = {}  # of those, the ones of which it knows only by a later heartbeat, and by which
@@ -47,6 +49,7 @@ class Watched(Bench):
         answered = {
             each for each, flight in zip(self.autopilots, self.flights, strict=True) if flight.name in (names or ())
         }
+        self.sent_home_only &= service != "land"
         if service == "arm":
             assert name or not [each for each in answered - self.may_arm if self._objection(each)]
             self.may_arm |= answered
@@ -142,12 +145,33 @@ def prepared(layout, relaunch):
 
 
 class Sequences(RuleBasedStateMachine):
-    @initialize(layout=st.sampled_from(list(PADS_M)), relaunch=st.booleans(), stage=st.sampled_from(STAGES))
-    def begin(self, layout, relaunch, stage):
+    is_flown_out = False
+
+    @initialize(
+        layout=st.sampled_from(list(PADS_M)),
+        relaunch=st.booleans(),
+        stage=st.sampled_from(STAGES),
+        ending=st.integers(0, 4),
+    )
+    def begin(self, layout, relaunch, stage, ending):
+        self.is_flown_out = ending == 4  # which takes longer than all the rest
         saved, shared = prepared(layout, relaunch)
         unpickler = pickle.Unpickler(io.BytesIO(saved[stage]))
         unpickler.persistent_load = lambda k: shared[int(k)]
         self.bench = unpickler.load()
+
+    def teardown(self):
+        """However the sequence went, the bridge brings down all that it is given, and is honest about the result."""
+        if not self.is_flown_out:
+            return
+        b = self.bench
+        b.call("end_run")
+        b.run(7)  # until the last outage is over
+        b.call("resume")
+        b.until(lambda: not any(each.phase in (*STEERED, *GOING_DOWN) for each in b.flights), within_s=400)
+        b.run(0.25)
+        self.airborne_vehicles_stay_apart()
+        self.it_exits_only_when_all_are_down()
 
     def vehicle(self, k):
         return self.bench.autopilots[k % len(self.bench.autopilots)]
@@ -219,6 +243,7 @@ class Sequences(RuleBasedStateMachine):
         if b.fleet.ending.finished:
             event(f"it exits with status {int(not b.fleet.ending.succeeded)}")
             assert not any(each.armed or each.in_air for each in b.autopilots), b.log
+            assert b.off_pad_m < 3 or not (b.fleet.ending.succeeded and b.sent_home_only), b.log
 
 
 def test_no_order_of_events_moves_a_vehicle_unasked():
