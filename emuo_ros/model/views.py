@@ -24,10 +24,6 @@ class View:
         """The gain over the noise: free space, the antenna and the blockage."""
         return self._path_loss.gain_per_w(self._offsets(uav_m, who)[2])
 
-    def open_gain_per_w(self, uav_m: Floats, who: Ints | None = None) -> Floats:
-        """The same with nothing in the way."""
-        return self._path_loss.free_space_gain_per_w(self._offsets(uav_m, who)[2])
-
     def blockage_db(self, uav_m: Floats, who: Ints | None = None) -> Floats:
         """The loss to what is in the way. Without a map it is the mean at that elevation."""
         environment, elevation_deg = self._path_loss.environment, self._elevation_deg(uav_m, who)
@@ -60,11 +56,8 @@ class MapView(View):
     def gain_per_w(self, uav_m: Floats, who: Ints | None = None) -> Floats:
         """The gain over the noise: free space, the antenna and the blockage."""
         offsets = self._offsets(uav_m, who)
-        return self._open_gain_per_w(offsets[2], who) * np.exp(-NEPERS_PER_DB * self._blockage_db(offsets, who))
-
-    def open_gain_per_w(self, uav_m: Floats, who: Ints | None = None) -> Floats:
-        """The same with nothing in the way."""
-        return self._open_gain_per_w(self._offsets(uav_m, who)[2], who)
+        open_gain_per_w = self._path_loss.free_space_gain_per_w(offsets[2], self._heights_m(who, offsets[2]))
+        return open_gain_per_w * np.exp(-NEPERS_PER_DB * self._blockage_db(offsets, who))
 
     def blockage_db(self, uav_m: Floats, who: Ints | None = None) -> Floats:
         """The knife-edge loss over the roof in the way, up to `max_blockage_db`. A path that grazes it loses 6 dB."""
@@ -77,9 +70,6 @@ class MapView(View):
 
     def _heights_m(self, who: Ints | None, like: Floats) -> Floats:
         return (self._height_m if who is None else self._height_m[who]).astype(like.dtype)
-
-    def _open_gain_per_w(self, ground_m2: Floats, who: Ints | None) -> Floats:
-        return self._path_loss.free_space_gain_per_w(ground_m2, self._heights_m(who, ground_m2))
 
     def _profile(self, offsets: tuple[Floats, Floats, Floats], who: Ints | None) -> tuple[Floats, ...]:
         """The distance and the height from the phone: of the UAV, and of the roof in its direction."""

@@ -56,11 +56,13 @@ def test_line_of_sight_is_that_of_ray_casting(site, on_directions, most_wrong):
 def test_the_loss_behind_one_wall_worked_by_hand():
     # The edge is 20 m east of the phone and 20 m above it, so the path to 118.5 m east grazes it. From 125 m it is
     # 0.755 m above the path, 28.3 m and 144.0 m from its ends: v is 0.694.
-    view = radio_among(site_of([shapely.box(20, -50, 40, 50)], 21.5)).view(ORIGIN)
+    radio = radio_among(site_of([shapely.box(20, -50, 40, 50)], 21.5))
+    view = radio.view(ORIGIN)
     uav_m = np.column_stack([[-300, 0, 100, 118.49, 125, 300], np.zeros(6)])
     assert view.blockage_db(uav_m)[:, 0] == pytest.approx([0, 0, 0, 6.03, 11.80, 20], abs=0.02)
     assert view.is_clear(uav_m)[:, 0].tolist() == [True] * 4 + [False] * 2
-    assert 10 * np.log10(view.open_gain_per_w(uav_m) / view.gain_per_w(uav_m)) == pytest.approx(view.blockage_db(uav_m))
+    open_gain_per_w = radio.free_space_gain_per_w(uav_m[:, :1] ** 2)
+    assert 10 * np.log10(open_gain_per_w / view.gain_per_w(uav_m)) == pytest.approx(view.blockage_db(uav_m))
 
 
 def test_a_tower_hides_only_what_is_behind_it_and_not_the_house_before_it():
