@@ -89,6 +89,11 @@ class Uavs(_Table):
         """Which are known to be on the ground, and so in nobody's way."""
         return np.asarray(((self.phase == Phase.GROUNDED) | (self.phase == Phase.READY)) & np.isfinite(self.height_m))
 
+    @property
+    def is_obstacle(self) -> Bools:
+        """Which cannot be commanded, and may be in the air: a silent one may have taken off since."""
+        return np.asarray((self.mode == UavMode.SILENT) | ((self.mode != UavMode.COMMANDABLE) & ~self.is_down))
+
 
 @dataclass(frozen=True, eq=False)
 class Subscribers(_Table):

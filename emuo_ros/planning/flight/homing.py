@@ -85,7 +85,7 @@ class Homing:
 
     def barred(self, uavs: Uavs, pads_m: Floats) -> Bools:
         """Which of these pads (n, 2) are too near a UAV in the air that cannot be asked to give way."""
-        others = (uavs.mode != UavMode.COMMANDABLE) & ~uavs.is_down
+        others = uavs.is_obstacle
         barred_m = uavs.uncertainty_m[others] + self._params.planned_separation_m
         return np.asarray((squared_distances(pads_m, uavs.position_m[others]) < barred_m**2).any(axis=1))
 

@@ -39,10 +39,8 @@ class Traffic:
         """The paths of the UAVs that cannot be commanded, and may be in the air."""
         params = self._params
         self._ids, self._sent_m = uavs.ids, carry_over(self._sent_m, find(uavs.ids, self._ids), np.nan)
-        others = uavs.mode != UavMode.COMMANDABLE
-        silent = uavs.mode == UavMode.SILENT
-        self._sent_m[others & ~silent] = np.nan
-        others &= silent | ~uavs.is_down
+        others, silent = uavs.is_obstacle, uavs.mode == UavMode.SILENT
+        self._sent_m[(uavs.mode != UavMode.COMMANDABLE) & ~silent] = np.nan
         # A pilot may fly on; a UAV that hears nothing brakes.
         step_m = uavs.velocity_mps * params.slot_s
         step_m = np.where(silent[:, None], braking_step(params, step_m), step_m)

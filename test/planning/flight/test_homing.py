@@ -7,6 +7,7 @@ import pytest
 
 from emuo_ros import Decision, Observation, Planner, Policy, Subscribers, UavMode, Uavs, load_scenario
 from emuo_ros.model.geometry import length
+from emuo_ros.model.observation import Phase
 from emuo_ros.planning.flight.dispatch import Dispatch
 from emuo_ros.planning.flight.navigation import Navigator
 from emuo_ros.planning.safety.traffic import Traffic
@@ -60,6 +61,12 @@ def test_a_pad_that_becomes_barred_is_given_up(other_m, uncertainty_m):
     assert pads_m(uavs)[0].tolist() == BASE_M
     silent = replace(uavs, mode=[UavMode.COMMANDABLE, UavMode.SILENT], uncertainty_m=[0, uncertainty_m])
     assert length(pads_m(silent)[0] - other_m) >= 20 + uncertainty_m
+
+
+def test_a_uav_that_fell_silent_on_the_ground_bars_the_pads_that_the_corridors_keep_others_from():
+    uavs = Uavs(["low", "off"], [[500, 400], BASE_M], battery_fraction=[0.16, 1], height_m=[120, 0])
+    uavs = replace(uavs, mode=[0, UavMode.SILENT], phase=[Phase.CRUISING, Phase.GROUNDED], uncertainty_m=[0, 25])
+    assert length(pad_finder()(uavs)[0] - BASE_M) >= 20 + 25
 
 
 def test_a_uav_whose_readings_stop_still_swaps_in_time_and_flies_again(fly):
