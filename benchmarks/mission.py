@@ -87,7 +87,7 @@ def main() -> None:
     kept = json.loads(args.keep.read_text()) if args.keep and args.keep.exists() else {}
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in args.rows}
     for seed in range(args.seeds):
-        for name in runs:
+        for name in args.rows:
             case = args.preset, args.site, ROWS[name] | {"seed": seed} | ({"slots": args.slots} if args.slots else {})
             if (key := json.dumps(case)) not in kept:
                 kept[key] = flown(*case)

@@ -9,9 +9,9 @@ from emuo_ros.planning.slot import Slot
 
 _LEVELS = 25
 _SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
-_DOUBT_PARTS = 0.1  # of a buffer: a stall counts in part from so long before it is due until as long after
+_BLUR_PART = 0.1  # of a buffer: how much wider the range of the bitrates is taken to be
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
-_PATIENCE_S = 15.0  # without a picture, that add the price of a stall once more
+_PATIENCE_S = 15.0  # of waiting add a stall's price again: sooner than for the scheduler, as a UAV must get there
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
 _HALF_LIFE_BUFFERS = 1.0, 0.45  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
@@ -42,9 +42,7 @@ class Costs:
         """The cost of a second, (2, ...): of the lower bitrate, and of the stall, which grows as it lasts."""
         params, size_s = self.params, self.params.playback_buffer_s
         top_per_s = max(params.bitrate_ladder_bps) / 1e6 / params.video_chunk_s
-        blurred = np.clip(
-            (HIGH_PART + _DOUBT_PARTS / 2 - level_s / size_s) / (HIGH_PART - LOW_PART + _DOUBT_PARTS), 0, 1
-        )
+        blurred = np.clip((HIGH_PART + _BLUR_PART / 2 - level_s / size_s) / (HIGH_PART - LOW_PART + _BLUR_PART), 0, 1)
         return np.array([_SWITCHING * top_per_s * blurred, self.stall_per_s(level_s)], np.float32)
 
     def stall_per_s(self, level_s: Floats) -> Floats:

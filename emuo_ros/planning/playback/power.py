@@ -9,6 +9,7 @@ from emuo_ros.planning.slot import NOBODY, Slot
 
 _LEVELS = 7
 _PORTIONS = np.array([0, 0.5, 1.25, 4, 16, 64, np.inf])  # in chunks of the lowest bitrate
+_SURE_TURNS = 16  # that are taken even after the deadline, or the routes of a large fleet would leave no time
 _AUDIBLE = 0.1  # of all else that someone hears
 _COST_PER_POINT = 50.0  # a point of the playback score in the paper's units, in which power is priced
 _AMPLE_PRICE = 50.0  # times the price of power, where air time is ample: the same bits can be sent later
@@ -20,20 +21,24 @@ class PowerControl:
 
     def __init__(self) -> None:
         self._uav_ids: Ids = ()
+        self._next = 0  # whose turn it is
         self._tx_power_w: Floats = np.empty(0)
 
     def choose(self, slot: Slot, waypoint_m: Floats) -> tuple[Floats, Ints]:
         """The powers (N,) at these waypoints, and the subscriber (N,) to whom each UAV is worth most."""
         params, most_w, index = slot.params, slot.max_tx_power_w, find(slot.uav_ids, self._uav_ids)
-        tx_power_w = np.minimum(carry_over(self._tx_power_w, index, most_w), most_w)
+        last_w = carry_over(self._tx_power_w, index, most_w) if params.power_control else most_w
+        tx_power_w = np.minimum(last_w, most_w)
         ample = 1 - scarcity_of(slot)
         cells = _Cells(slot, Reception(slot, waypoint_m), tx_power_w, ample)
         price_per_w = slot.power_price_per_w / (params.lyapunov_v * _COST_PER_POINT) * (1 + _AMPLE_PRICE * ample)
         levels_w = np.geomspace(params.min_tx_power_w, most_w, _LEVELS, axis=1).clip(None, most_w[:, None])
-        for k, level_w in enumerate(levels_w if params.power_control else most_w[:, None]):
-            if slot.deadline.passed():
+        for turn in range(len(most_w) * params.power_control):
+            if turn >= _SURE_TURNS and slot.deadline.passed():
                 break
-            cells.set_power(k, level_w[(cells.worth_at(k, level_w) - price_per_w[k] * level_w).argmax()])
+            k = self._next % len(most_w)
+            cells.set_power(k, levels_w[k, (cells.worth_at(k, levels_w[k]) - price_per_w[k] * levels_w[k]).argmax()])
+            self._next = (k + 1) % len(most_w)
         self._uav_ids, self._tx_power_w = slot.uav_ids, tx_power_w
         return tx_power_w.copy(), cells.favourites()
 

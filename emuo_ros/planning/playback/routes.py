@@ -1,4 +1,4 @@
-"""Keeps the fleet's routes. Each UAV plans its own anew once in a step, against those of its neighbours."""
+"""Keeps the fleet's routes. Each UAV plans its own anew every other step, against those of its neighbours."""
 
 import math
 from dataclasses import replace
@@ -40,8 +40,8 @@ class PlaybackRoutes:
     def steps_m(self, slot: Slot) -> Floats:
         """The step (N, 2) that each UAV wants to fly."""
         timeline, flyers = self._timeline, _flyers(slot)
-        self._costs = Costs(slot.params, scarcity_of(slot))
-        if self._costs.scarcity:
+        costs = Costs(slot.params, scarcity_of(slot))
+        if costs.scarcity:
             stations_m = self._stations.assign(slot, flyers)
             flyers = [replace(flyer, station_m=stations_m.get(flyer.name)) for flyer in flyers]
         step, times_s = timeline.first_step(slot.number), timeline.times_s(slot.number)
@@ -52,11 +52,11 @@ class PlaybackRoutes:
             for flyer in flyers
         }
         self._step, self._searched = step, {name: self._searched.get(name, -1) for name in self._routes}
-        audience, beam = Audience(slot, self._reach_m), Beam(slot, self._ways, times_s, self._costs.scarcity)
+        audience, beam = Audience(slot, self._reach_m), Beam(slot, self._ways, times_s, costs.scarcity)
         for k in self._due(flyers, slot.number):
             if slot.deadline.passed():
                 break
-            self._routes[flyers[k].name] = self._search(slot, flyers, k, audience, beam, times_s)
+            self._routes[flyers[k].name] = self._search(slot, flyers, k, costs, audience, beam, times_s)
             self._searched[flyers[k].name] = slot.number
 
         ahead_m = as_pairs(np.array([self._routes[name].point_m[0] for name in slot.uav_ids]))
@@ -64,27 +64,26 @@ class PlaybackRoutes:
         return unit(via_m - slot.position_m) * (way_m * slot.params.slot_s / times_s[0])[:, None]
 
     def _due(self, flyers: list[Flyer], number: int) -> list[int]:
-        """Those that have waited longest: a step's share of the fleet, and up to as many again that have no route."""
+        """Those that have waited longest: a slot's share of the fleet, and up to as many again that have no route."""
         last = [self._searched[flyer.name] for flyer in flyers]
         share = len(flyers) / (self._timeline.stride * _STEPS_PER_SEARCH)
         count = math.floor(share * number) - math.floor(share * (number - 1))
         return sorted(range(len(flyers)), key=last.__getitem__)[: max(count, min(last.count(-1), 2 * math.ceil(share)))]
 
     def _search(
-        self, slot: Slot, flyers: list[Flyer], k: int, audience: Audience, beam: Beam, times_s: Floats
+        self, slot: Slot, flyers: list[Flyer], k: int, costs: Costs, audience: Audience, beam: Beam, times_s: Floats
     ) -> Route:
         flyer, old = flyers[k], self._routes[flyers[k].name]
         others = sorted(flyers[:k] + flyers[k + 1 :], key=lambda other: abs(other.point_m - flyer.point_m))
         others_routes = [(other, self._routes[other.name]) for other in others[:_NEIGHBOURS]]
-        outlook = Outlook(slot, self._costs, self._ways, audience, times_s, (flyer, old), others_routes)
+        outlook = Outlook(slot, costs, self._ways, audience, times_s, (flyer, old), others_routes)
         flown_m = slot.params.max_speed_mps * np.maximum(times_s - flyer.begins_s, 0)
         if flyer.ends_s <= 0:
             guides_m = [_along_way(slot, flyer.point_m, flyer.home_m, flown_m)]
         else:
-            errand_m = _along_way(slot, flyer.point_m, _errand_m(slot, flyer, outlook), flown_m)
+            goal_m = _errand_m(slot, flyer, outlook) if flyer.station_m is None else flyer.station_m
+            errand_m = _along_way(slot, flyer.point_m, goal_m, flown_m)
             guides_m = [old.point_m, errand_m, *_nudged_m(slot, old.point_m, self._timeline.stride_s)]
-            if flyer.station_m is not None:
-                guides_m[1] = _along_way(slot, flyer.point_m, flyer.station_m, flown_m)
         discs = _discs(slot, [route for _, route in others_routes], len(times_s))
         return beam.search(flyer, outlook, np.array(guides_m), discs)
 
