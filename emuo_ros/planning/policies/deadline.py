@@ -18,7 +18,7 @@ class Deadline(Rival):
     neighbour_reaches = 0.8
     taken_reaches = 1.9
     arrival_reaches = 0.5  # a flight counts up to this near the person
-    candidates = 8  # for each UAV: the people to whom the way round the zones is measured
+    candidates = 64  # for each UAV: the people to whom the way round the zones is measured
 
     def goals_m(self, slot: Slot, working: Ints) -> Floats:
         """The UAV and person of greatest appeal are paired first, and that goal's surroundings are then taken."""

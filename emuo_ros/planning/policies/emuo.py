@@ -34,19 +34,21 @@ class Emuo(Policy):
         """The slot's least cost, allowing for what a step off the route would lose later."""
         if self._for_players and slot.params.stall_weight:
             return self._feed_players(slot, self._for_players.steps_m(slot))
-        choice, rounds = alternate(slot, self._guide(slot), self._usual_power_w)
+        wanted_m = self._for_rates.steps_m(slot, self._usual_power_w)
+        guide = self._guide(slot, wanted_m)
+        choice, rounds = alternate(slot, guide, self._usual_power_w)
         if (busy := choice.serves >= 0).any():
             self._usual_power_w += (1 - _POWER_MEMORY) * (float(choice.tx_power_w[busy].mean()) - self._usual_power_w)
-        return Decision(slot.position_m + choice.step_m, choice.tx_power_w, choice.serves, rounds)
+        waypoint_m, denied_m = slot.position_m + choice.step_m, wanted_m - guide.step_m
+        return Decision(waypoint_m, choice.tx_power_w, choice.serves, rounds, waypoint_m + denied_m)
 
     def _feed_players(self, slot: Slot, wanted_m: Floats) -> Decision:
         step_m = np.where(np.isnan(slot.homing_step_m), slot.corridors.nearest_safe(wanted_m), slot.homing_step_m)
         tx_power_w, serves = self._power_control.choose(slot, slot.position_m + step_m)
         return Decision(slot.position_m + step_m, tx_power_w, serves, 1, slot.position_m + wanted_m)
 
-    def _guide(self, slot: Slot) -> Guide:
+    def _guide(self, slot: Slot, wanted_m: Floats) -> Guide:
         params, routes = slot.params, self._for_rates
-        wanted_m = routes.steps_m(slot, self._usual_power_w)
         # A UAV that crosses its cone in a step or two soon makes up for a detour, so its route hardly binds.
         slowness = min(params.cone_m / params.max_step_m / _SLOW_STEPS_PER_CONE, 1)
         pull = params.lyapunov_v * routes.outlook.pull * slowness**4

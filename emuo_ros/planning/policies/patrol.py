@@ -34,7 +34,8 @@ class Patrol(Rival):
             loops_m = [self._loop_m(*share_m) for share_m in _shares_m(box_m[0], box_m[1], len(ids))]
             away_m = np.array([length(position_m[:, None] - loop_m).min(axis=1) for loop_m in loops_m])
             self._loops_m = [loops_m[share] for share in linear_sum_assignment(away_m.T**2)[1]]
-            for k, loop_m in enumerate(self._loops_m):
+            for k, drawn_m in enumerate(self._loops_m):
+                loop_m = slot.navigator.reachable_m(np.broadcast_to(position_m[k], drawn_m.shape), drawn_m)
                 self._loops_m[k] = np.roll(loop_m, -length(loop_m - position_m[k]).argmin(), axis=0)
         for k, loop_m in enumerate(self._loops_m):
             if length(loop_m[0] - position_m[k]) < min(1.5 * self.params.max_step_m, self.reach_m / 2):
@@ -42,15 +43,13 @@ class Patrol(Rival):
         return np.array([loop_m[0] for loop_m in self._loops_m])
 
     def _loop_m(self, low_m: Floats, high_m: Floats) -> Floats:
-        """The open corners (n, 2) of an even number of lanes along the longer side, so that the loop closes."""
+        """The corners (n, 2) of an even number of lanes along the longer side, so that the loop closes."""
         inset_reaches = self.inset_reaches[bool(self.params.playback_buffer_s)]
         inset_m = np.minimum(inset_reaches * self.reach_m, (high_m - low_m) / 2)
         low_m, size_m = low_m + inset_m, high_m - low_m - 2 * inset_m
         lanes = 2 * math.ceil((size_m.min() / (self.lane_reaches * self.reach_m) + 1) / 2)
         across, along = np.linspace(0, 1, lanes).repeat(2), np.resize([0, 1, 1, 0], 2 * lanes)
-        corners_m = low_m + size_m * np.stack([along, across] if size_m[0] > size_m[1] else [across, along], axis=1)
-        is_open = self.params.airspace.is_open(corners_m)
-        return corners_m[is_open] if is_open.any() else corners_m
+        return low_m + size_m * np.stack([along, across] if size_m[0] > size_m[1] else [across, along], axis=1)
 
 
 def _shares_m(low_m: Floats, high_m: Floats, count: int) -> Iterator[tuple[Floats, Floats]]:

@@ -43,7 +43,7 @@ class Rival(Policy):
         serves = associate(slot, waypoint_m, tx_power_w)
         if not slot.params.time_sharing:
             tx_power_w = np.where(serves == NOBODY, slot.params.min_tx_power_w, tx_power_w)
-        return Decision(waypoint_m, tx_power_w, serves)
+        return Decision(waypoint_m, tx_power_w, serves, wanted_m=slot.waypoints_toward(goal_m))
 
     def _power_w(self, slot: Slot, waypoint_m: Floats) -> Floats:
         params = slot.params

@@ -45,6 +45,19 @@ def test_deadline_goes_to_the_emptiest_and_leaves_a_taken_group_alone(fly):
     assert plans[-1].waypoint_m - start_m == pytest.approx(np.array([[0, -52], [52, 0]]), abs=3)
 
 
+def test_patrol_flies_on_where_a_wall_cuts_off_its_corners(fly):
+    wall = "polygon 700 -200 740 -200 740 1200 700 1200"
+    _, _, seen = fly("field", None, [[600, 500]], policy="patrol", no_fly_zones=wall, slots=90)
+    assert np.mean([np.hypot(*each.uavs.velocity_mps[0]) for each in seen[-30:]]) > 7
+
+
+def test_deadline_measures_the_way_round_a_wall_for_all_who_are_behind_it(fly):
+    people = standing([*([700, 500 + i] for i in range(12)), (100, 500)], [45] * 12 + [30])
+    wall = "polygon 560 -100 580 -100 580 1100 560 1100"
+    _, plans, _ = fly("mission", None, [[500, 500]], see=people, policy="deadline", no_fly_zones=wall, slots=3)
+    assert plans[-1].waypoint_m[0] == pytest.approx([448, 500], abs=3)
+
+
 def test_power_rises_only_under_a_crowd_that_would_not_fit(fly):
     def power_w(count):
         people = standing(np.full((count, 2), 500), 0)
