@@ -25,7 +25,7 @@ class Duel(NamedTuple):
     rival: str
     theirs: Estimate
     difference: Estimate
-    verdict: str  # ahead or behind if the interval leaves out 0, or else level; one seed gives none
+    verdict: str  # level if the interval holds 0
 
 
 def duels(results: Results) -> Iterator[Duel]:
@@ -33,12 +33,26 @@ def duels(results: Results) -> Iterator[Duel]:
     policy, *others = results.policies
     for point in results.points:
         plays_video = results.estimate(policy, point, "playback_score").seeds
-        for metric, sign in (_FOR_PLAYERS if plays_video else _FOR_RATES).items():
+        metrics = dict(_FOR_PLAYERS if plays_video else _FOR_RATES)
+        if any(results.estimate(each, point, "limits_broken").mean > 0 for each in results.policies):
+            metrics["limits_broken"] = -1
+        for metric, sign in metrics.items():
             gaps = {other: results.difference(policy, other, point, metric) for other in others}
             if leads := {other: sign * gap.mean for other, gap in gaps.items() if gap.seeds}:
                 rival = min(leads, key=leads.__getitem__)
-                ours, theirs = (results.estimate(each, point, metric) for each in (policy, rival))
-                yield Duel(point, metric, ours, rival, theirs, gaps[rival], _verdict(gaps[rival], sign))
+                yield _duel(results, point, metric, rival, ("behind", "ahead")[::sign])
+                # Saving power is no merit without video, so it is set against the rival that plays best.
+                if metric == "playback_score" and "total_power_w" in results.metrics:
+                    yield _duel(results, point, "total_power_w", rival, ("less", "more"))
+
+
+def _duel(results: Results, point: Point, metric: str, rival: str, words: tuple[str, ...]) -> Duel:
+    """`words` are the verdicts for a difference that is clearly negative, and clearly positive."""
+    policy = results.policies[0]
+    gap = results.difference(policy, rival, point, metric)
+    verdict = "one seed" if gap.seeds < 2 else "level" if gap.low <= 0 <= gap.high else words[gap.mean > 0]
+    ours, theirs = (results.estimate(each, point, metric) for each in (policy, rival))
+    return Duel(point, metric, ours, rival, theirs, gap, verdict)
 
 
 def duel_rows(results: Results) -> list[list[str]]:
@@ -55,9 +69,3 @@ def duel_rows(results: Results) -> list[list[str]]:
         for duel in duels(results)
     ]
     return [["scenario", "metric", results.policies[0], "best rival", "difference", "verdict"], *rows] if rows else []
-
-
-def _verdict(gap: Estimate, sign: int) -> str:
-    if gap.seeds < 2:
-        return "one seed"
-    return "level" if gap.low <= 0 <= gap.high else "ahead" if sign * gap.mean > 0 else "behind"

@@ -46,13 +46,16 @@ def test_each_metric_has_its_own_best_rival_and_a_paired_verdict(made_up):
         stalled, score, worst = {"emuo": (1, 3, 5), "kmeans": (9, 4, 5), "patrol": (2, 1, 6)}[params.policy]
         crowd = 100 * params.seed  # far more than any difference, which pairing takes away
         figures = {"stall_fraction": stalled, "playback_score": score, "worst_stall_fraction": worst}
-        return {name: value + crowd for name, value in figures.items()}
+        figures["total_power_w"] = {"emuo": 2, "kmeans": 3, "patrol": 1}[params.policy]
+        return {name: value + crowd for name, value in figures.items()} | {"broken": {"speed": int(stalled == 1)}}
 
     results = made_up(Design(("emuo", "kmeans", "patrol"), (0, 1, 2), suite=("mission",)), summary)
     assert [(duel.metric, duel.rival, duel.difference.mean, duel.verdict) for duel in duels(results)] == [
         ("stall_fraction", "patrol", -1, "ahead"),
         ("worst_stall_fraction", "kmeans", 0, "level"),
         ("playback_score", "kmeans", -1, "behind"),
+        ("total_power_w", "kmeans", -1, "less"),
+        ("limits_broken", "kmeans", 1, "behind"),
     ]
 
 
