@@ -42,12 +42,12 @@ def _figure(value: float) -> str:
 
 
 def _typical_speed_mps(tracks: Tracks) -> float:
-    """The median, over those who move, of each one's way by their time present."""
+    """The median, over those who move, of each one's way by the time for which they move."""
     steps = np.flatnonzero((np.diff(tracks.fix_person) == 0) & tracks.fix_stays[:-1])
-    person = tracks.fix_person[steps]
-    way_m = np.bincount(person, np.hypot(*np.diff(tracks.fix_position_m, axis=0)[steps].T))
-    took_s = np.bincount(person, np.diff(tracks.fix_time_us)[steps] / 1e6)
-    moves = (way_m > 0) & (took_s > 0)
+    length_m = np.hypot(*np.diff(tracks.fix_position_m, axis=0)[steps].T)
+    way_m = np.bincount(tracks.fix_person[steps], length_m)
+    took_s = np.bincount(tracks.fix_person[steps], (length_m > 0) * np.diff(tracks.fix_time_us)[steps] / 1e6)
+    moves = took_s > 0
     return float(np.median(way_m[moves] / took_s[moves])) if moves.any() else 0.0
 
 

@@ -28,9 +28,9 @@ def merge(recordings: Sequence[Recording]) -> Fixes:
             )
     names = _names(recordings)
     _refuse_standing_and_moving(recordings, names)
-    ids = sorted({name for group in names for name in group}, key=_natural_order)
-    if len(ids) > MAX_PEOPLE:
-        raise InputError(f"tracks: the files hold {len(ids):,} people, more than the limit of {MAX_PEOPLE:,}.")
+    if len(everyone := {name for group in names for name in group}) > MAX_PEOPLE:
+        raise InputError(f"tracks: the files hold {len(everyone):,} people, more than the limit of {MAX_PEOPLE:,}.")
+    ids = sorted(everyone, key=_natural_order)
     index = {name: number for number, name in enumerate(ids)}
     people, demands = [], []
     for recording, group in zip(recordings, names, strict=True):

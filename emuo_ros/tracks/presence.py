@@ -19,8 +19,11 @@ def who_stays(fixes: Fixes, max_gap_s: float, notes: list[str]) -> Bools:
     stays = fixes.are_still() | (not fixes.time_s.any())  # a single moment shows people who stand still
     steps = fixes.steps()
     gap_s = np.round(fixes.time_s[steps + 1] - fixes.time_s[steps], 6)
-    waits = (fixes.point[steps] == fixes.point[steps + 1]).all(axis=1)
-    stays[steps] = (gap_s <= max_gap_s) | waits | fixes.are_exact()[steps]
+    stays[steps] = (gap_s <= max_gap_s) | fixes.are_exact()[steps]
+    # A row for the start and one for the end describe someone who stands still. Anyone else may leave by a door and
+    # come back by it.
+    moves = (fixes.point[steps] != fixes.point[steps + 1]).any(axis=1)
+    stays[steps] |= ~np.isin(fixes.person[steps], fixes.person[steps[moves | stays[steps]]])
     if (gone := ~stays[steps]).any():
         _tell_of_gaps(fixes, steps[gone] + 1, gap_s[gone], max_gap_s, anyone_stays=bool(stays.any()), notes=notes)
     if not stays.any():

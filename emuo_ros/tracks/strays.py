@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.arrays import Bools, Floats, Ints
 from emuo_ros.tracks.fixes import Fixes
 from emuo_ros.tracks.limits import MAX_AREA_M, are_few
 from emuo_ros.tracks.placing import METRES_PER_DEGREE, rough_m
 
 SAME_PLACE_M = 25.0
 IMPLAUSIBLE_MPS = 100.0
+_LONGEST_SPIKE = 5  # fixes
 
 
 def skip_lost_fixes(fixes: Fixes, notes: list[str]) -> None:
@@ -44,22 +45,21 @@ def _far_from_all(_fixes: Fixes, point_m: Floats) -> Bools:
 
 
 def _spikes(fixes: Fixes, point_m: Floats) -> Bools:
-    """Fixes that are joined to their track by jumps alone, while the track holds together without them."""
+    """Short runs of fixes that are joined to their track by jumps alone, while it holds together without them."""
 
-    def are_linked(apart: int) -> tuple[Bools, Bools]:
-        """For each fix and the one `apart` later, with two more at each end: the same person's, and plausibly so."""
-        same = fixes.person[apart:] == fixes.person[:-apart]
-        length_m = np.hypot(*(point_m[apart:] - point_m[:-apart]).T)
-        took_s = fixes.time_s[apart:] - fixes.time_s[:-apart]
-        plausible = same & (length_m <= np.maximum(IMPLAUSIBLE_MPS * took_s, SAME_PLACE_M))
-        return np.pad(same, 2), np.pad(plausible, 2)
+    def are_linked(one: Ints, other: Ints) -> Bools:
+        length_m, took_s = np.hypot(*(point_m[other] - point_m[one]).T), fixes.time_s[other] - fixes.time_s[one]
+        return np.asarray(length_m <= np.maximum(IMPLAUSIBLE_MPS * took_s, SAME_PLACE_M))
 
-    if len(point_m) < 3:
-        return np.zeros(len(point_m), bool)
-    (step, walk), (_, shortcut) = are_linked(1), are_linked(2)
-    is_cut_off = ~walk[1:-2] & ~walk[2:-1]
-    is_first, is_last = ~step[1:-2] & step[2:-1], step[1:-2] & ~step[2:-1]
-    return np.asarray(is_cut_off & (shortcut[1:-1] | (is_first & walk[3:]) | (is_last & walk[:-3])))
+    steps, count = fixes.steps(), len(point_m)
+    first = np.delete(np.arange(count), steps[are_linked(steps, steps + 1)] + 1)  # of each run
+    size = np.diff(first, append=count)
+    follows = np.diff(fixes.person[first], prepend=-1) == 0
+    is_followed = np.roll(follows, -1)
+    is_bridged = follows & is_followed & (size <= _LONGEST_SPIKE) & are_linked(first - 1, (first + size) % count)
+    is_sound = (size > 1) & ~is_bridged
+    is_end = (follows != is_followed) & (size == 1) & np.where(follows, np.roll(is_sound, 1), np.roll(is_sound, -1))
+    return np.repeat(is_bridged | is_end, size)
 
 
 def _in_two_places(fixes: Fixes, point_m: Floats) -> Bools:

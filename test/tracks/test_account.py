@@ -55,3 +55,8 @@ def test_a_study_takes_the_flag_that_refusals_show(tmp_path, capsys):
     study = ["study", "--policies", "sumtp", "--seeds", "1", "--set", "slots=1", "--workers", "1", "--no-report"]
     assert main([*study, "--tracks", f"{tmp_path}/a.csv", "--columns", "x=ost,y=nord", "--out", f"{tmp_path}/o"]) == 0
     assert "Tracks: 2 people standing still" in capsys.readouterr().err
+
+
+def test_waiting_does_not_lower_the_typical_speed(sample, tmp_path):
+    (tmp_path / "wait.csv").write_text("time,x,y\n0,0,0\n290,0,0\n300,12,0\n")
+    assert "typical speed 1.2 m/s" in sample(tmp_path / "wait.csv").notes[0]

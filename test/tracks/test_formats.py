@@ -57,6 +57,7 @@ def test_tables_that_state_their_units(sample, name, duration_s, last_m):
         (['0 "$node_(0) setdest 100 0 1"', '10 "$node_(0) setdest 10 40 2"'], {10: [10, 0], 20: [10, 20]}),
         (['50 "$node_(0) setdest 10 40 2"', '0 "$node_(0) setdest 10 0 1"'], {49: [10, 0], 60: [10, 20]}),
         (['0 "$node_(0) setdest 90 0 1"', '5 "$node_(0) setdest 9 9 0"', '9 "$node_(0) set Y_ 70"'], {8: [5, 0]}),
+        (['0 "$node_(0) setdest 9 0 1"; $ns_ at 9 "$node_(0) setdest 9 9 1";# or; $n setdest 1 1 1'], {12: [9, 3]}),
         (['3 "$god_ set-dist 0 1 2"', '0 "$node_(0) setdest 30 40 5"'], {5: [15, 20]}),
     ],
 )
@@ -64,6 +65,14 @@ def test_an_ns2_node_moves_until_it_arrives_or_gets_another_order(load, orders, 
     tracks = load({"scen": "# made by setdest\n" + START + "".join(f"$ns_ at {order}\n" for order in orders)})
     np.testing.assert_allclose([tracks.at(time_s)[1][0] for time_s in expected_m], list(expected_m.values()))
     assert tracks.notes == ()
+
+
+@pytest.mark.parametrize("cell", ["POINT" + " " * 90_000, " " * 90_000 + "x", "POINT (1 " + "1" * 90_000], ids="abc")
+def test_a_long_cell_among_points_is_skipped(load, cell):
+    assert (
+        len(load("time,id,geometry\n" + "".join(f"0,{n},POINT (5 7)\n" for n in range(30)) + f'0,z,"{cell}"\n').ids)
+        == 30
+    )
 
 
 def test_ns2_nodes_without_orders_stand_still(load):
@@ -76,6 +85,9 @@ def test_ns2_nodes_without_orders_stand_still(load):
         ("a.tcl", START + "$node_($i) set X_ 5\n", "line 4: the node 'node_($i)' is named by a variable"),
         ("a.tcl", START + '$ns_ at 1 "$node_(0) setdest $x 2 3"\n', "line 4: '$x' is not a finite number"),
         ("a.tcl", START + '$ns_ at 1 "$node_(1) setdest 1 2 3"\n', "line 4: the node '1' has no start"),
+        ("a.tcl", START + '$ns_ at 1 "$node_(0) set X_ 1; $node_(0) set Y_ 2"', "is not understood"),
+        pytest.param("a.tcl", START + "$ns_ at" + " " * 30_000 + "setdest", "is not understood", id="many spaces"),
+        ("a.txt", "0 1 10 20 0.5 0.5\n0 2 30 40 0.5 0.5\n", "no column is known to be x or y"),
         ("a.movements", "0 1 1 9 2 2\n0 1 1 9 2\n", "line 2: this is not BonnMotion's list of 'time x y'"),
         ("a.xml", '<fcd-export><timestep time="0"/></fcd-export>', "no person or vehicle with a position"),
         ("a.json", '{"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [0, 1]]]}', "go with --site"),
@@ -136,8 +148,27 @@ def test_sumo_in_degrees(load):
     assert_a_minute_north(load("timestep_time;vehicle_id;vehicle_x;vehicle_y\n" + rows))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;a;11.5;48.1\n60;a;11.5;48.1005\n",
+        (
+            '<fcd-export><timestep time="0"><person id="a" x="11.5" y="48.1"/></timestep>'
+            '<timestep time="60"><person id="a" x="11.5" y="48.1005"/></timestep></fcd-export>'
+        ),
+    ],
+)
+def test_sumos_coordinates_can_be_declared_metres(load, text):
+    columns = load(text).notes[0].rpartition("--columns ")[2]
+    assert load(text, columns=columns).at(60)[1].tolist() == [[11.5, 48.1005]]
+
+
 def test_a_plt_with_only_its_count_of_days(load):
     assert_a_minute_north(load({"a.plt": PLT.replace("2024-05-17,10:00:00", ",").replace("2024-05-17,10:01:00", ",")}))
+
+
+def test_a_plts_nameless_columns_need_no_word(load):
+    assert load({"a.plt": PLT}).notes == ()
 
 
 def test_geolifes_folders(tmp_path):
@@ -159,6 +190,9 @@ def feature(kind, coordinates, **properties):
         [feature("LineString", [[*LINE[0], 0, 1715940000], [*LINE[1], 0, 1715940060]])],
         [{"type": "Feature", "temporalGeometry": {"type": "MovingPoint", "coordinates": LINE, "datetimes": TIMES}}],
         [feature("Point", at, timestamp=time) for at, time in zip(LINE, TIMES, strict=True)],
+        [feature("Point", LINE[row], t=TIMES[row]) | {"id": row} for row in (0, 1)],
+        [feature("Point", LINE[row], fix={"time": TIMES[row]}) for row in (0, 1)],
+        [feature("Point", [*LINE[row], 0, 1715940000 + 60 * row]) for row in (0, 1)],
         [[{"t": time, "lon": at[0], "lat": at[1]} for at, time in zip(LINE, TIMES, strict=True)]],
     ],
 )

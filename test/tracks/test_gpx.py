@@ -7,6 +7,7 @@ from emuo_ros.model.errors import InputError
 from emuo_ros.tracks import load_tracks
 
 WALK = [(45, 4, "10:00:00"), (45.001, 4, "10:01:00")]
+BESIDE = [(latitude, 4.0002, time) for latitude, _, time in WALK]
 FORMS = {
     "clean": lambda text: text,
     "blank lines first": lambda text: "\n\n" + text,
@@ -42,9 +43,25 @@ def test_one_bad_time_is_skipped(load, gpx, time):
 
 
 def test_simultaneous_tracks_without_names_are_numbered(load, gpx):
-    text = gpx(*WALK, *WALK).replace("10:01:00Z</time></trkpt>", "10:01:00Z</time></trkpt></trkseg></trk><trk><trkseg>")
+    text = gpx(*WALK, *BESIDE).replace(
+        "10:01:00Z</time></trkpt>", "10:01:00Z</time></trkpt></trkseg></trk><trk><trkseg>"
+    )
     assert load({"a.gpx": text}).ids == ("track 1", "track 2")
     assert load({"a.gpx": text, "b.gpx": gpx(*WALK)}).ids == ("a/track 1", "a/track 2", "b")
+
+
+def test_simultaneous_segments_are_several_people(load, gpx):
+    text = gpx(*WALK, *BESIDE).replace("10:01:00Z</time></trkpt>", "10:01:00Z</time></trkpt></trkseg><trkseg>")
+    np.testing.assert_allclose(load({"a.gpx": text}).at(0)[1], [[0, 0], [15.77, 0]], atol=0.01)
+
+
+@pytest.mark.parametrize("seconds", [range(0, 20, 4), [15, *range(20, 40)]], ids=["a saved copy", "a stale first time"])
+def test_tracks_that_only_seem_simultaneous_are_one_person(load, gpx, seconds):
+    def track(seconds, longitude):
+        return gpx(*((45 + second / 1e5, longitude, f"10:00:{second:02}") for second in seconds))
+
+    second = track(seconds, 4 if len(seconds) < 10 else 4.00001).partition("<trk>")[2]
+    assert load({"a.gpx": track(range(20), 4).replace("</gpx>", "<trk>" + second)}).ids == ("a",)
 
 
 def test_waypoints_alone_are_people_who_stand_still(load):

@@ -53,6 +53,18 @@ def test_people_who_cannot_be_told_apart(refusal, files, message):
     assert message in refusal(files)
 
 
+@pytest.mark.parametrize("lost", [[0], [5], [5, 6], [2, 3, 4], [19]])
+def test_a_few_fixes_in_a_row_that_leap_away_are_skipped(load, lost):
+    rows = [f"{t},-9999,-9999\n" if t in lost else f"{t},{t},5\n" for t in range(20)]
+    tracks = load("time,x,y\n" + "".join(rows))
+    assert tracks.fix_position_m.tolist() == [[t, 5] for t in range(20) if t not in lost]
+    assert f"line {lost[0] + 2}: skipped {len(lost)} fix" in tracks.notes[0]
+
+
+def test_a_spreadsheets_error_in_the_first_row_is_no_comment(load):
+    assert "line 1: skipped 1 bad fix" in load("#DIV/0!,1,2\n0,1,1\n10,5,1\n20,9,1\n", columns="time,x,y").notes[0]
+
+
 def test_a_rare_repeated_time_is_averaged(load):
     assert load(table(*range(30)) + "5,a,3,5\n").at(5)[1].tolist() == [[2, 5]]
 

@@ -23,6 +23,10 @@ def test_a_time_in_several_columns(sample, name, duration_s):
         ("gps_date,time", "45429,23:59:50", "45430,00:00:10", 20),
         ("date,time", "45429,23:59:50", "45430,00:00:10", 20),
         ("day,time", "Mon,10:00:00", "Mon,10:00:20", 20),
+        ("year,doy,time", "2024,366,23:59:50", "2025,1,00:00:10", 20),
+        ("year,doy,seconds", "2023,365,86390", "2024,1,10", 20),
+        ("date,time", "2024-05-17,1899-12-30 23:59:50", "2024-05-18,1899-12-30 00:00:10", 20),
+        ("date,time", "2024-05-17T00:00:00.000Z,23:59:50", "2024-05-18T00:00:00.000Z,00:00:10", 20),
         ("week,tow", "2314,604790", "2315,10", 20),
         ("time,half", "11:59:50,AM", "12:00:10,PM", 20),
         ("time,utc_offset", "2024-10-27 02:59:50,+02:00", "2024-10-27 02:00:10,+01:00", 20),
@@ -44,6 +48,7 @@ def test_the_parts_of_a_time(load, names, first, second, duration_s):
         ("date,time,x,y | 170524,100000,0,0 | 180524,100010,5,0", "the year may come first or last"),
         ("day,time,x,y | 1,50,0,0 | 2,60,5,0", "'time' may start again with each new 'day'"),
         ("time,x,y | ticks,m,m | 0,0,0 | 9,5,0", "is in 'ticks', which is no known unit"),
+        ("time,x,y | frames,px,px | 0,0,0 | 9,5,0 | 18,9,0", "is in 'px', which is no known unit"),
         ("%time,seq,lat,lon | 0,1,48.1, | 9,2,48.1,", "lon '' is missing"),
         ("frame,x,y | 0,0,0 | 9,5,0", "as in --set tracks_frame_rate_hz=25"),
         ("time,lat,lon | 0,481000000,115000000", "use --columns latitude_e7=2,longitude_e7=3"),
@@ -66,6 +71,8 @@ def test_hemispheres_in_columns_of_their_own(sample):
         ("lat,lon,hemisphere | 33.5,70.6,SW", ""),
         ("lat,ns,lon,ew | 3330.0,S,07036.0,W", ""),
         ("lat_deg,lat_min,lat_sec,lat_ref,lon_deg,lon_min | 33,29,59.9999,S,-70,36", ""),
+        ("lat,lon,direction_1,direction_2 | 33.5,70.6,S,W", ""),
+        ("lat,N/S,lon | 33.5,S,-70.6", ""),
         ("lat,lon,heading | -33.5,-70.6,N", ""),
         ("lat,lon | degrees_south,degrees_west | 33.5,70.6", ""),
         ("lat (S),lon (W) | 33.5,70.6", "latitude=1,longitude=2"),
@@ -75,6 +82,37 @@ def test_hemispheres_in_columns_of_their_own(sample):
 )
 def test_the_parts_of_an_angle(load, text, columns):
     assert load(table(text), columns=columns).origin_deg == pytest.approx((-33.5, -70.6))
+
+
+@pytest.mark.parametrize(("name", "cell"), [("wind", "W"), ("direction", "W"), ("size", "S")])
+def test_a_lone_letter_is_no_hemisphere(load, name, cell):
+    tracks = load(f"lat,lon,{name}\n33.5,70.6,{cell}\n")
+    assert (tracks.origin_deg, f"ignored '{name}'" in tracks.notes[0]) == (pytest.approx((33.5, 70.6)), True)
+
+
+@pytest.mark.parametrize(
+    ("names", "first", "second"),
+    [
+        ("day_index,seconds", "1,0", "2,10"),
+        ("runner_no,time", "1,0", "2,10"),
+        ("v_id,time", "1,0", "2,10"),
+        ("x_scale,time", "0.1,0", "0.1,10"),
+        ("distance_unit,time", "ft,0", "ft,10"),
+        ("download_speed_mbps,time", "8,0", "8,10"),
+        ("week,time", "1,10:00:00", "2,10:00:10"),
+        ("hour,time", "1,00:00:00", "2,00:00:10"),
+        ("frac,time", "0,10:00:00", "500,10:00:10"),
+        ("date,frame", "2024-05-17,0", "2024-05-18,10"),
+    ],
+)
+def test_no_column_that_may_matter_is_dropped_in_silence(load, names, first, second):
+    tracks = load(table(f"{names},x,y | {first},0,0 | {first},0,0 | {second},9,0"), frame_rate_hz=1)
+    assert f"ignored '{names.partition(',')[0]}'" in tracks.notes[0]
+
+
+def test_heights_speeds_and_row_numbers_need_no_word(load):
+    rows = "0,0,0,0,1,500,3 | 1,9,9,0,1,501,3"
+    assert load(table(f"Unnamed: 0,time,x,y,Speed (m/s),gps_altitude_m,horizontalAccuracy | {rows}")).notes == ()
 
 
 @pytest.mark.parametrize(
@@ -195,10 +233,12 @@ def test_wrong_hints(refusal, options, message):
 
 def test_a_commuter_is_one_person(load):
     rows = "0,a,0,0,home | 200,a,200,0,work | 400,a,0,0,home | 600,a,200,0,work"
-    assert load(table(f"time,id,x,y,place | {rows}")).ids == ("a",)
-    split = load(table(f"time,id,x,y,Ort | {rows}"))
-    columns = split.notes[0].rpartition("--columns ")[2]
-    assert (split.ids, load(table(f"time,id,x,y,Ort | {rows}"), columns=columns).ids) == (("a/home", "a/work"), ("a",))
+    assert load(table(f"time,id,x,y,Ort | {rows}")).ids == ("a",)
+
+
+def test_a_second_id_can_be_called_off(load):
+    text = table("time,id,group,x,y | 0,a,1,0,0 | 5,a,2,90,0 | 10,a,1,9,0 | 15,a,2,99,0")
+    assert load(text, columns=load(text).notes[0].rpartition("--columns ")[2]).ids == ("a",)
 
 
 @pytest.mark.parametrize(

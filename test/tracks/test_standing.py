@@ -23,6 +23,18 @@ def test_a_long_wait_is_no_gap(sample):
     assert (tracks.duration_s, tracks.at(333)[1].tolist(), tracks.notes) == (600, THREE[:2], ())
 
 
+@pytest.mark.parametrize("rows", ["0,50,1\n60,0,0\n4000,0,0\n4060,50,1", "0,7,7\n60,7,7\n4000,7,7\n4060,7,7"])
+def test_whoever_leaves_and_comes_back_to_one_spot_is_absent_meanwhile(load, rows):
+    tracks = load(f"time,x,y\n{rows}\n")
+    assert [len(tracks.at(time_s)[0]) for time_s in (30, 2000, 4030)] == [1, 0, 1]
+    assert "absent during 1 gap" in tracks.notes[0]
+
+
+def test_two_rows_at_one_spot_stand_still_among_walkers(load):
+    tracks = load("time,id,x,y\n0,a,1,1\n600,a,1,1\n0,b,0,5\n300,b,300,5\n600,b,600,5\n")
+    assert (tracks.at(450)[1].tolist(), tracks.notes) == ([[1, 1], [450, 5]], ())
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -30,6 +42,8 @@ def test_a_long_wait_is_no_gap(sample):
         "a 120 340\nb 410 95\nc 275 460\n",
         "# x y\n1.2e+02 3.4e+02\n4.1e+02 9.5e+01\n2.75e+02 4.6e+02\n",
         "ue_number,x,y\n1,120,340\n2,410,95\n3,275,460\n",
+        "date,x,y\n240517,120,340\n240517,410,95\n240517,275,460\n",
+        "day,x,y\nSat,120,340\nSat,410,95\nSat,275,460\n",
         "[[120, 340], [410, 95], [275, 460]]",
         '{"x": 120, "y": 340}\n{"y": 95, "x": 410}\n{"x": 275, "y": 460}\n',
     ],
@@ -54,10 +68,30 @@ def test_in_degrees(load, text):
     np.testing.assert_allclose(tracks.at(99)[1], [[0, 0], [0, 1111.9]], atol=0.1)
 
 
-def test_three_nameless_columns_have_three_readings(refusal, pasted):
-    text = "120 340 1.5\n410 95 1.5\n275 460 1.5\n"
+@pytest.mark.parametrize(
+    "text",
+    [
+        "120 340 1.5\n410 95 1.5\n275 460 1.5\n",
+        "120 340 1.5\n275 460 1.7\n410 95 1.6\n",
+        "100 95 1.5\n200 340 1.5\n300 460 1.5\n",
+        "100 340 2\n200 95 4\n300 460 1\n",
+        "120 340 1.5\n410 95 1.7\n",
+    ],
+)
+def test_three_nameless_columns_have_three_readings(refusal, pasted, text):
     assert "may be a walker's time, x and y, or people who stand still" in refusal(text)
-    assert pasted(text, 1).at(5)[1].tolist() == THREE
+    assert pasted(text, 1).at(5)[1].tolist() == np.loadtxt(text.splitlines())[:, :2].tolist()
+
+
+@pytest.mark.parametrize("text", ["100 0 5\n107 7 5\n130 30 5\n", "1715940000 0 5\n1715940030 30 5\n"])
+def test_a_straight_walk_without_a_header_is_a_walk(load, text):
+    assert load(text).at(20)[1].tolist() == [[20, 5]]
+
+
+def test_too_many_of_them(refusal):
+    assert "line 100002: each row is a person who stands still, and the limit is 100,000" in refusal(
+        "x,y\n" + "1,1\n" * 100_001
+    )
 
 
 def test_an_unknown_time_is_not_passed_over(pasted):

@@ -9,7 +9,7 @@ from emuo_ros.tracks.formats.waypoints import JUMP_S, Waypoint, number, recordin
 
 
 def is_movements(text: str) -> bool:
-    """For a file under another name: every line starts at time 0, and has whole waypoints in the order of time."""
+    """For a file under another name: the lines have whole waypoints in order, from time 0 to one common end."""
     if not re.match(r"\s*(#3D\s+)?0(\.0*)?( +[-+.\deE]+){2,} *(\n|$)", text):
         return False
     try:
@@ -19,7 +19,10 @@ def is_movements(text: str) -> bool:
     return (
         all(line[0] == 0 for line in lines)
         and max(map(len, lines)) >= 6
-        and any(all(_fits(line, width) for line in lines) for width in _widths(text))
+        and any(
+            all(_fits(line, width) for line in lines) and len({line[-width] for line in lines} - {0}) == 1
+            for width in _widths(text)
+        )
     )
 
 

@@ -18,7 +18,7 @@ from emuo_ros.tracks.tables.hints import Hints, parse_hints
 from emuo_ros.tracks.tables.numbers import is_number, plain_numbers
 from emuo_ros.tracks.tables.reading import read_table
 from emuo_ros.tracks.tables.roles import refusal
-from emuo_ros.tracks.tables.times import holds_stamps
+from emuo_ros.tracks.tables.times import LEAST_UNIX_S, holds_stamps
 from emuo_ros.tracks.wording import quoted
 
 # As PeTrack and JuPedSim state them in comments.
@@ -28,6 +28,8 @@ _STATED = r"(?i)(?:\bin |\bunits?\W+|[(\[])(%s)\b"
 _OTHER_LENGTHS = re.compile(_STATED % r"[cmk]m|(?:centi|milli|kilo)met\w+|ft|feet|yards|px|pixels")
 _OTHER_TIMES = re.compile(_STATED % r"[mun]s|(?:milli|micro|nano)sec\w*|minutes|hours|frames")
 _RUNNING_MPS = 10.0
+_FLAT = 0.02  # the range of heights, over that of y
+_PHONE_HEIGHT_M = 1.5
 
 
 def table_in(path: Path, text: str, hints: Hints) -> Table:
@@ -83,12 +85,17 @@ def _plain_reading(table: Table) -> str:
 def _is_a_walk(rows: Floats) -> bool:
     """Whether the first column is times, and neither a number for each row nor an x that has a height beside it."""
     steps = np.diff(np.unique(rows, axis=0), axis=0)
-    if len(steps) < 2:
-        return len(steps) == 0 or (steps[0, 0] > 0 and (rows[:, 0].min() == 0 or steps[0, 2] != 0))
-    if np.mean(steps[:, 0] > 0) < 0.9:
+    if not len(steps) or np.mean(steps[:, 0] > 0) < 0.9:
+        return not len(steps)
+    starts_like_a_clock = rows[:, 0].min() == 0 or rows[:, 0].min() > LEAST_UNIX_S
+    is_flat = np.ptp(rows[:, 2]) <= _FLAT * np.ptp(rows[:, 1])
+    turns_often = 3 * np.count_nonzero(steps[1:, 1] * steps[:-1, 1] < 0) >= len(steps) - 1
+    are_heights = turns_often or (np.abs(rows[:, 2] - _PHONE_HEIGHT_M) < 0.5).all()
+    if is_flat and are_heights and not starts_like_a_clock:
         return False
+    if len(steps) == 1:
+        return True
     if np.mean(np.isclose(steps[:, 0], np.median(steps[:, 0]), rtol=0.05)) > 0.7:  # regular, in whatever order
         return not ((steps[:, 0] == 1).all() and np.median(np.hypot(*steps[:, 1:].T)) > _RUNNING_MPS)
     rises = np.diff(rows[:, 0])
-    in_order = min(np.mean(rises < 0), np.mean(rises > 0)) <= 0.1
-    return bool(in_order and (rows[:, 0].min() == 0 or steps[:, 2].any()))
+    return bool(min(np.mean(rises < 0), np.mean(rises > 0)) <= 0.1)

@@ -18,7 +18,7 @@ from emuo_ros.tracks.tables.reading import read_table
 from emuo_ros.tracks.wording import counted, quoted
 
 # Where converters from GPX and KML, and OGC Moving Features, keep the times of a line's vertices.
-_LISTS_OF_TIMES = ("coordTimes", "coordinateProperties", "datetimes", "times", "timestamps", "time")
+_LISTS_OF_TIMES = ("coordTimes", "coordinateProperties.times", "datetimes", "times", "timestamps", "time")
 _NOT_SPACE = re.compile(r"\S")
 _GEOGRAPHIC = ("CRS84", "4326", "4258", "4269", "4979")
 _WEB_MERCATOR = ("3857", "900913")
@@ -50,8 +50,10 @@ def read_geojson(path: Path, text: str, hints: Hints, notes: list[str]) -> Recor
         cells[name] = [_text(vertex.position[axis]) for vertex in vertices]
     if on_lines:
         cells["time"] = [_text(vertex.time) for vertex in vertices]
+    elif _ids_number_fixes(features, cells):
+        del cells["id"]
     rows = Rows(path, [vertex.feature for vertex in vertices], "feature")
-    table = table_of(rows, cells, track=(f"line {vertex.feature}" for vertex in vertices) if on_lines else None)
+    table = table_of(rows, cells, [(f"line {vertex.feature}" for vertex in vertices)] if on_lines else [])
     return replace(read_table(table, hints, notes), is_receivers=bool(on_lines))
 
 
@@ -68,6 +70,13 @@ def _documents(path: Path, text: str) -> list[Any]:
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply.") from None
     return documents
+
+
+def _ids_number_fixes(features: list[dict[str, Any]], cells: dict[str, list[str]]) -> bool:
+    """Exporters give each feature an id of its own, which for timed points is no person's."""
+    is_timed = any(getattr(meaning_of(name), "role", "") == "time" and len(set(cells[name])) > 1 for name in cells)
+    is_exporters = not any("id" in _member(feature, "properties", dict) for feature in features)
+    return is_timed and is_exporters and "id" in cells and len(set(cells["id"])) == len(cells["id"])
 
 
 def _plain_table(path: Path, documents: list[Any]) -> Table | None:
@@ -100,18 +109,19 @@ def _features(document: Any) -> list[dict[str, Any]]:
 
 def _vertices(number: int, feature: dict[str, Any]) -> Iterator[_Vertex]:
     geometry = _member(feature, "temporalGeometry", dict) or _member(feature, "geometry", dict)
-    properties = _member(feature, "properties", dict)
-    properties = ({"id": feature["id"]} if "id" in feature else {}) | properties
+    properties = ({"id": feature["id"]} if "id" in feature else {}) | _flat(_member(feature, "properties", dict))
     kind, coordinates = geometry.get("type"), _member(geometry, "coordinates", list)
     if kind not in ("Point", "MultiPoint", "LineString", "MultiLineString", "MovingPoint"):
         return
     positions = [coordinates] if kind == "Point" else _joined(coordinates) if kind == "MultiLineString" else coordinates
     if not all(isinstance(position, list) and len(position) >= 2 for position in positions):
         return
-    lists = [(geometry | properties).get(name) for name in _LISTS_OF_TIMES]
-    lists = [_joined(_member(each, "times", list) or each) for each in lists if isinstance(each, (list, dict))]
+    lists = [_joined(_member(geometry | properties, name, list)) for name in _LISTS_OF_TIMES]
+    fourth = [position[3] for position in positions if len(position) > 3]  # as kepler.gl and Strava write
     if kind != "Point":
-        lists.append([position[3] for position in positions if len(position) > 3])  # as kepler.gl and Strava write
+        lists.append(fourth)
+    elif fourth:
+        properties = {"time": fourth[0]} | properties
     if times := next((each for each in lists if len(each) == len(positions)), None):
         yield from (_Vertex(number, properties, at, time or "") for at, time in zip(positions, times, strict=True))
     elif kind in ("Point", "MultiPoint"):
@@ -142,6 +152,12 @@ def _member(value: Any, name: str, kind: type) -> Any:
     """A member of an object, or an empty `kind` if there is none of that kind."""
     member = value.get(name) if isinstance(value, dict) else None
     return member if isinstance(member, kind) else kind()
+
+
+def _flat(values: dict[str, Any]) -> dict[str, Any]:
+    """The members of an object in it get names of their own, such as user.id."""
+    inner = {f"{name}.{key}": cell for name in values for key, cell in _member(values, name, dict).items()}
+    return {name: cell for name, cell in values.items() if not isinstance(cell, dict)} | inner
 
 
 def _joined(parts: Any) -> list[Any]:

@@ -22,6 +22,7 @@ class _Point:
     latitude: str
     longitude: str
     track: int
+    segment: int
     time: str = ""
 
 
@@ -39,7 +40,8 @@ def read_gpx(path: Path, text: str, notes: list[str]) -> Recording:
                 notes.append(f"{path}, line {untimed[0]}: skipped {counted(len(untimed), 'point')} without a time.")
             labels = _labels(contents.names)
             cells = _positions(timed) | {"UTC time": (point.time for point in timed)}
-            table = table_of(_rows(path, timed), cells, track=(labels[point.track] for point in timed))
+            tracks = (labels[point.track] for point in timed), (f"segment {point.segment}" for point in timed)
+            table = table_of(_rows(path, timed), cells, tracks)
             return replace(read_table(table, Hints(), notes), is_receivers=True)
     for tag in ("trkpt", "rtept"):
         if found := contents.points[tag]:
@@ -52,7 +54,7 @@ def read_gpx(path: Path, text: str, notes: list[str]) -> Recording:
 
 
 def _gather(path: Path, text: str) -> _Contents:
-    contents = _Contents()
+    contents, segment = _Contents(), 0
     waiting: tuple[Element, _Point | None] | None = None  # an element's text is whole only once the next one opens
 
     def note_text() -> None:
@@ -66,9 +68,12 @@ def _gather(path: Path, text: str) -> _Contents:
         waiting, parent = None, element.parent.tag if element.parent else ""
         if element.tag in _NOUNS:
             latitude, longitude = element.attributes.get("lat", ""), element.attributes.get("lon", "")
-            contents.points[element.tag].append(_Point(element.line, latitude, longitude, len(contents.names) - 1))
+            point = _Point(element.line, latitude, longitude, len(contents.names) - 1, segment)
+            contents.points[element.tag].append(point)
         elif element.tag == "time" and parent in _NOUNS:  # a point's own, and not one in its extensions
             waiting = element, contents.points[parent][-1]
+        elif element.tag == "trkseg":
+            segment += 1
         elif element.tag in ("trk", "rte"):
             contents.names.append("")
         elif element.tag == "name" and parent in ("trk", "rte"):

@@ -20,7 +20,8 @@ from emuo_ros.tracks.wording import quoted
 WHITESPACE = " "
 HEADER_WITHIN_LINES = 100
 _SEPARATORS = (",", ";", "\t", "|", WHITESPACE)
-_COMMENT_MARKS = ("#", "%", "//")
+_COMMENT = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(#|%|//)")  # a spreadsheet leaves #DIV/0! for a value
+_UNIT_NAMES = {"px", "pixels", "frames"}.union(*UNITS.values())
 
 
 @dataclass(frozen=True)
@@ -103,13 +104,13 @@ def _as_header(top: list[str], number: int, separator: str, hints: Hints) -> _He
     chosen.pop("", None)
     meanings = ((chosen.get(simplified(name)), meaning_of(name)) for name in names[:MAX_COLUMNS])
     roles = frozenset(filter(None, (role or (meaning and meaning.role) for role, meaning in meanings)))
-    below = (line for line in top[number:] if re.search(r"\d", line) and not _is_comment(line))
+    below = (line for line in top[number:] if re.search(r"\d", line) and not is_a_comment(line))
     row = next(below, "") if len(roles) > 1 else ""
     if separator == "\t" and row and "\t" not in row:
         separator = WHITESPACE
     cells = _split(row, separator)
     fits = len(cells) == len(names) or _width(cells) == _width(names)
-    return _Header(number, separator, names, roles, fits, _is_comment(line))
+    return _Header(number, separator, names, roles, fits, is_a_comment(line))
 
 
 def _below_header(path: Path, top: list[str], header: _Header) -> Layout:
@@ -117,12 +118,10 @@ def _below_header(path: Path, top: list[str], header: _Header) -> Layout:
         raise error_at(path, header.line, f"the table has more than {MAX_COLUMNS} columns.")
     for number, line in enumerate(top[: header.line - 1], 1):
         cells = _split(line, header.separator)
-        if len(cells) > 2 and sum(map(is_number, cells)) >= max(2, len(cells) - 2) and not _is_comment(line):
+        if len(cells) > 2 and sum(map(is_number, cells)) >= max(2, len(cells) - 2) and not is_a_comment(line):
             raise error_at(path, number, f"this looks like a row of data, but the header is on line {header.line}.")
     units = _names("".join(top[header.line :][:1]), header.separator)
-    are_units = not any(map(is_number, units)) and any(
-        simplified(unit) in known for unit in units for known in UNITS.values()
-    )
+    are_units = not any(map(is_number, units)) and not _UNIT_NAMES.isdisjoint(map(simplified, units))
     # Without a visible separator, nothing shows which columns have no unit.
     if are_units and (header.separator != WHITESPACE or len(units) == len(header.names)):
         return Layout(header.separator, header.names, header.line + 1, header.line, units, header.roles)
@@ -132,7 +131,7 @@ def _below_header(path: Path, top: list[str], header: _Header) -> Layout:
 def _from_first_row(path: Path, text: str, top: list[str], hints: Hints) -> Layout:
     """For a table whose header has no known names, or that has none."""
     filled = [(number, line) for number, line in enumerate(top[:HEADER_WITHIN_LINES], 1) if line.strip()]
-    plain = [each for each in filled if not _is_comment(each[1])]
+    plain = [each for each in filled if not is_a_comment(each[1])]
     for index, (number, line) in enumerate(plain):
         if separator := _separator_of_row(line):
             # The first row may be of another kind, as where the ONE simulator gives the bounds of its map.
@@ -165,7 +164,7 @@ def _is_unknown_header(line: str, separator: str, width: int, hints: Hints) -> b
     names = _names(line, separator)
     chosen = {simplified(choice.column) for choice in hints.columns.values()} - {""}
     is_wordy = width > 3 and not any(map(is_number, names))
-    return _width(names) == width and (is_wordy or not _is_comment(line) or bool(chosen & set(map(simplified, names))))
+    return _width(names) == width and (is_wordy or not is_a_comment(line) or bool(chosen & set(map(simplified, names))))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -186,5 +185,5 @@ def _width(cells: list[str]) -> int:
     return max((index for index, cell in enumerate(cells, 1) if cell.strip()), default=0)
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS)
+def is_a_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))

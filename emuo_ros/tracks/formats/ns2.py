@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ _ORDER = re.compile(
     r"""(?:\$\w+\s+at\s+(?P<time>[^"{]+?)\s+["{]\s*)?\\?\$(?P<node>[\w()$]{1,100})\s+"""
     r"""(?:set\s+(?P<verb>[XY])_|setdest)\s+(?P<values>[^"};]*)"""
 )
+_STATEMENT = re.compile(r'(?:[^;"{]+|"[^"]*"?|\{[^}]*\}?)+')
+_MOVE = re.compile(r"\s(setdest|set [XY]_)\b")
 _NEEDS_TCL = "Tcl is not run, so give a file of plain movements, as setdest writes."
 
 
@@ -24,18 +28,25 @@ class _Order(NamedTuple):
 
 
 def is_ns2(text: str) -> bool:
-    return any(word in text for word in ("X_", "setdest")) and any(map(_ORDER.match, map(str.strip, text.split("\n"))))
+    return any(word in text for word in ("X_", "setdest")) and any(_ORDER.match(each) for _, each in _statements(text))
 
 
 def read_ns2(path: Path, text: str) -> Recording:
     orders: dict[str, list[_Order]] = {}
-    for line, statement in enumerate(map(str.strip, text.split("\n")), 1):
-        if match := _ORDER.match(statement):
+    for line, statement in _statements(text):
+        if (match := _ORDER.match(statement)) and not _MOVE.search(statement, match.end()):
             node = re.sub(r"\w+\((\w+)\)", r"\1", match["node"])
             orders.setdefault(node, []).append(_order(path, line, match))
-        elif re.match(r"\$.*\s(setdest|set [XY]_)\b", statement):
+        elif statement.startswith("$") and _MOVE.search(statement):
             raise error_at(path, line, f"{quoted(statement)} is not understood. {_NEEDS_TCL}")
     return recording_of(path, {node: _way(path, node, sorted(its)) for node, its in orders.items()})
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    for line, code in enumerate(text.split("\n"), 1):
+        # Long runs of spaces would take the patterns minutes.
+        statements = map(str.strip, _STATEMENT.findall(" ".join(code.split())))
+        yield from ((line, each) for each in takewhile(lambda each: not each.startswith("#"), statements))
 
 
 def _order(path: Path, line: int, match: re.Match[str]) -> _Order:

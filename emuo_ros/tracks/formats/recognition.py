@@ -14,18 +14,16 @@ from emuo_ros.tracks.formats.markup import elements
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.wording import quoted
 
-_XML_READERS = {"gpx": read_gpx, "fcd-export": sumo.read_xml}
-
 
 def read_text_file(path: Path, text: str, hints: Hints, notes: list[str]) -> Recording:
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty.")
     if re.match(r"\s*<[?!\w]", text):
         root = next(elements(path, text))
-        if root.tag not in _XML_READERS:
+        if root.tag not in ("gpx", "fcd-export"):
             cause = f"this is XML, but neither GPX nor SUMO's fcd-output: it starts with {quoted(root.tag)}."
             raise error_at(path, root.line, f"{cause} Export it as GPX, GeoJSON or CSV.")
-        return _XML_READERS[root.tag](path, text, notes)
+        return read_gpx(path, text, notes) if root.tag == "gpx" else sumo.read_xml(path, text, hints, notes)
     if re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text):
         return read_geojson(path, text, hints, notes)
     if geolife.is_plt(text):
@@ -37,8 +35,8 @@ def read_text_file(path: Path, text: str, hints: Hints, notes: list[str]) -> Rec
     if re.match(r"\s*\$G[A-Z]{4},", text):
         raise InputError(f"{path}: these are a receiver's NMEA sentences. Convert them to GPX, as GPSBabel does.")
     table = table_in(path, text, hints)
-    if sumo.is_csv(table) and not hints.columns:
-        return sumo.read_csv(table, notes)
+    if sumo.is_csv(table, hints):
+        return sumo.read_csv(table, hints, notes)
     recording = read_delimited(table, hints, notes)
     tell_of_stated_units(table, recording, notes)
     return recording

@@ -15,6 +15,7 @@ from emuo_ros.model.errors import InputError, require
 from emuo_ros.tracks.fixes import ELAPSED, UTC, Recording
 from emuo_ros.tracks.limits import MAX_FIXES, MAX_ID_LENGTH, MAX_NUMBER
 from emuo_ros.tracks.tables.hints import Hints
+from emuo_ros.tracks.tables.times import LEAST_UNIX_S
 from emuo_ros.tracks.wording import listed, quoted
 
 SUFFIXES = (".bag", ".mcap", ".db3")
@@ -28,7 +29,6 @@ _POINT_IN = {
     "nav_msgs/msg/Odometry": attrgetter("pose.pose.position"),
 }
 _NOT_A_POSITION = re.compile("goal|initialpose|clicked_point|setpoint")
-_LEAST_UNIX_S = 3e8
 
 
 class _Sample(NamedTuple):
@@ -59,7 +59,7 @@ def read_bag(path: Path, hints: Hints, notes: list[str]) -> Recording:
         line=np.arange(len(samples)) + 1,
         line_noun="position",
         time_s=time_s,
-        clock=UTC if time_s.min() > _LEAST_UNIX_S else ELAPSED,
+        clock=UTC if time_s.min() > LEAST_UNIX_S else ELAPSED,
         point=np.where(possible[:, None], point, np.nan),
         in_degrees=in_degrees,
         person=np.searchsorted(topics, [each.topic for each in samples]),

@@ -8,7 +8,7 @@ from itertools import islice, zip_longest
 from pathlib import Path
 
 from emuo_ros.tracks.fixes import error_at
-from emuo_ros.tracks.formats.layout import WHITESPACE, Layout, lines_of
+from emuo_ros.tracks.formats.layout import WHITESPACE, Layout, is_a_comment, lines_of
 from emuo_ros.tracks.limits import MAX_FIXES
 from emuo_ros.tracks.tables.column import CELL_END, Column, Rows, Table
 from emuo_ros.tracks.tables.header import meaning_of, simplified
@@ -16,20 +16,18 @@ from emuo_ros.tracks.tables.numbers import is_number
 from emuo_ros.tracks.wording import counted
 
 _BLOCK_ROWS = 500
-_COMMENT = re.compile(r"\s*(#|%|//)")
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 
 
 def split_rows(path: Path, text: str, layout: Layout) -> Table:
     """The table without empty rows, comments and repeats of the header. Rows of the wrong length are rejected."""
+    # Counting the lines takes a hundredth of the time of splitting them.
+    if text.count("\n") - text.count("\n\n") - layout.lines_above > MAX_FIXES:
+        line = layout.lines_above + MAX_FIXES + 1
+        raise error_at(path, line, f"there are more than {MAX_FIXES:,} fixes, which is the limit.")
     reader = _RowReader(path, layout)
     blocks: list[list[str]] = [[] for _ in layout.names]
     data = reader.rows(text)
     while block := list(islice(data, _BLOCK_ROWS)):
-        if len(reader.lines) > MAX_FIXES:
-            raise error_at(
-                path, reader.lines[MAX_FIXES], f"there are more than {MAX_FIXES:,} fixes, which is the limit."
-            )
         for parts, cells in zip(blocks, zip(*block, strict=True), strict=True):
             parts.append(CELL_END.join(cells))
     if not reader.lines:
@@ -78,10 +76,10 @@ class _RowReader:
     def _is_data(self, line: int, row: list[str]) -> bool:
         if not "".join(row).strip(" \t\n\xa0-=:+#`") or row == self._layout.unit_names:  # empty, or a rule
             return False
-        if _COMMENT.match(row[0]):
-            # An id may be #7, and a spreadsheet leaves #DIV/0! for a value.
+        if is_a_comment(row[0]):
+            # An id may be #7, and a spreadsheet shows ### for what is too wide.
             is_id = self._first_role == "id" and re.match(r"#\w", row[0]) and len(row) == len(self._names)
-            return bool((is_id or _SPREADSHEET_ERROR.fullmatch(row[0])) and any(map(is_number, row[1:])))
+            return bool((is_id or re.fullmatch("#{4,}", row[0])) and any(map(is_number, row[1:])))
         if any(map(is_number, row)) or len(set(map(simplified, row)) & set(self._names) - {""}) < 2:
             return True
         may_go_on = "id" in self._layout.roles or "time" not in self._layout.roles

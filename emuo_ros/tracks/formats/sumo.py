@@ -28,7 +28,7 @@ class _Sighting(NamedTuple):
     y: str
 
 
-def read_xml(path: Path, text: str, notes: list[str]) -> Recording:
+def read_xml(path: Path, text: str, hints: Hints, notes: list[str]) -> Recording:
     sightings, time = [], ""
     for element in elements(path, text):
         if element.tag == "timestep":
@@ -36,15 +36,16 @@ def read_xml(path: Path, text: str, notes: list[str]) -> Recording:
         elif element.tag in _KINDS:
             values = (element.attributes.get(name, "") for name in _ATTRIBUTES)
             sightings.append(_Sighting(element.line, element.tag, time, *values))
-    return _recording(path, sightings, notes)
+    return _recording(path, sightings, hints, notes)
 
 
-def is_csv(table: Table) -> bool:
+def is_csv(table: Table, hints: Hints) -> bool:
+    """But not if the user names the file's own columns, to have it read as any other table."""
     names = _columns(table).keys()
-    return "timestep_time" in names and any(f"{kind}_x" in names for kind in _KINDS)
+    return _apply(hints) and "timestep_time" in names and any(f"{kind}_x" in names for kind in _KINDS)
 
 
-def read_csv(table: Table, notes: list[str]) -> Recording:
+def read_csv(table: Table, hints: Hints, notes: list[str]) -> Recording:
     """A step without anybody has a row with only its time.
 
     xml2csv gives each kind its own columns. SUMO itself puts all under the first kind, and persons have no lane.
@@ -61,7 +62,7 @@ def read_csv(table: Table, notes: list[str]) -> Recording:
                 kinds = ["vehicle" if lane else "person" for lane in lanes.cells()]
             rows = zip(table.rows.line.tolist(), kinds, *(columns[name].cells() for name in names), strict=True)
             sightings += [sighting for sighting in map(_Sighting._make, rows) if sighting.id.strip()]
-    return _recording(table.rows.path, sightings, notes, table.separator)
+    return _recording(table.rows.path, sightings, hints, notes, table.separator)
 
 
 def _columns(table: Table) -> dict[str, Column]:
@@ -72,7 +73,14 @@ def _columns(table: Table) -> dict[str, Column]:
     return columns
 
 
-def _recording(path: Path, sightings: list[_Sighting], notes: list[str], separator: str = ",") -> Recording:
+def _apply(hints: Hints) -> bool:
+    """Whether they speak of the columns that `_recording` makes, as the flags in our messages do."""
+    return all(choice.column in ("time_s", *_ATTRIBUTES) for choice in hints.columns.values())
+
+
+def _recording(
+    path: Path, sightings: list[_Sighting], hints: Hints, notes: list[str], separator: str = ","
+) -> Recording:
     if not sightings:
         raise InputError(f"{path}: this is SUMO's fcd-output, but no person or vehicle with a position is in it.")
     kinds = Counter(kind for kind, _ in {(each.kind, each.id) for each in sightings})
@@ -80,10 +88,10 @@ def _recording(path: Path, sightings: list[_Sighting], notes: list[str], separat
         notes.append(f"{path}: the subscribers are {' and '.join(counted(kinds[kind], kind) for kind in _KINDS)}.")
     ids_clash = len({each.id for each in sightings}) < kinds.total()
     cells = {
-        "time (s)": (each.time for each in sightings),
+        "time_s": (each.time for each in sightings),
         "id": (f"{each.kind}/{each.id}" if ids_clash else each.id for each in sightings),
         "x": (each.x for each in sightings),
         "y": (each.y for each in sightings),
     }
     table = table_of(Rows(path, [each.line for each in sightings]), cells)
-    return read_table(replace(table, separator=separator), Hints(), notes)
+    return read_table(replace(table, separator=separator), Hints(hints.columns if _apply(hints) else {}), notes)

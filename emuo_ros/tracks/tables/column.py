@@ -111,10 +111,10 @@ class Table:
     separator: str = ","  # tells which decimal mark is likely
     frame_rate_hz: float = 0.0  # where the file states it
     preamble: str = ""  # the text above the rows
-    track: Column | None = None  # names the separate tracks of a file that has them
+    tracks: Sequence[Column] = ()  # name the separate tracks of a file that has them, and then their parts
 
 
-def table_of(rows: Rows, cells: Mapping[str, Iterable[str]], track: Iterable[str] | None = None) -> Table:
+def table_of(rows: Rows, cells: Mapping[str, Iterable[str]], tracks: Iterable[Iterable[str]] = ()) -> Table:
     """A table from each column's name and cells."""
     columns = [Column(rows, number, name, CELL_END.join(cells[name])) for number, name in enumerate(cells, 1)]
-    return Table(rows, columns, track=None if track is None else Column(rows, 0, "track", CELL_END.join(track)))
+    return Table(rows, columns, tracks=[Column(rows, 0, "track", CELL_END.join(each)) for each in tracks])

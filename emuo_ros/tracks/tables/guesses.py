@@ -14,9 +14,10 @@ from emuo_ros.tracks.tables.header import (
     DEGREES,
     METRES,
     TIME_ROLES,
-    is_beside_the_point,
     may_name_people,
+    may_number_rows,
     position_roles,
+    tells_of_a_measure,
     words_of,
 )
 from emuo_ros.tracks.tables.numbers import is_number
@@ -69,9 +70,8 @@ def may_be_time(column: Column, *, by_order: bool) -> bool:
     """By its name or its cells or, `by_order`, since its numbers rise from row to row."""
     if _is_named_like(column, "time") or holds_stamps(column):
         return column.varies()
-    return (
-        by_order and not is_beside_the_point(column.name) and not _is_named_like(column, "id") and _keeps_rising(column)
-    )
+    is_another = tells_of_a_measure(column.name) or may_number_rows(column.name) or _is_named_like(column, "id")
+    return by_order and not is_another and _keeps_rising(column)
 
 
 def _is_named_like(column: Column, role: str) -> bool:

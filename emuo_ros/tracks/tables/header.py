@@ -25,7 +25,7 @@ _NAMES = {
     "second": "seconds second secs sec ss tow gpstow",
     "decisecond": "decisecond deciseconds tenths",
     "centisecond": "centisecond centiseconds hundredths",
-    "millisecond": "millisecond milliseconds millis msec ms",
+    "millisecond": "millisecond milliseconds millis milli msec ms",
     "microsecond": "microsecond microseconds micros usec us",
     "nanosecond": "nanosecond nanoseconds nanosec nanos nsecs nsec ns",
     "fraction": "fraction frac fracs fracsec fractionalsecond fractionalseconds subsecond subseconds subsec",
@@ -46,7 +46,7 @@ def _units(sizes: dict[str, float]) -> dict[str, float]:
 
 TIME_UNITS = _units(
     {"s sec secs seconds": 1, "ms msec millis milliseconds": 1e-3, "us \u03bcs usec microseconds": 1e-6}
-    | {"ns nsec nanoseconds": 1e-9, "min minutes": 60, "h hours": 3600, "days": 86_400}
+    | {"ns nsec nanoseconds": 1e-9, "min minutes": 60, "h hr hours": 3600, "days": 86_400}
 )
 _LENGTH_UNITS = _units(
     {"m metres meters metre meter": 1, "km kilometres kilometers": 1e3, "cm centimetres centimeters": 1e-2}
@@ -64,6 +64,9 @@ _HOLDS_A_POINT = ("field", "position", "pos", "location", "translation", "point"
 _BESIDE_THE_POINT = re.compile(
     r"[xyz]|v[xyz]?|alt(itude)?|ele(v|vation)?|height|speed|vel(ocity)?|heading|course|bearing|direction|angle|yaw"
     r"|orientation|accuracy|[hvp]dop|covariance\d*|sat(s|ellites)?|distance"
+)
+_QUALIFIERS = re.compile(
+    r"field|header|gps|pos(e|ition)?|twist|linear|angular|horizontal|vertical|type|[wms]|km|h|ft|mps|kmh|deg|rad"
 )
 _NUMBERING = re.compile("index|idx|seq(uence)?|fid|unnamed|row|no|nr")
 # Fixes of another quality, or at another place, lie elsewhere and yet are the same person's.
@@ -121,12 +124,21 @@ def position_roles(roles: Iterable[str]) -> tuple[str, str]:
 
 
 def is_beside_the_point(name: str) -> bool:
-    """Whether a column of this name can be ignored without a word."""
-    return not name.strip() or _has_word(name, _BESIDE_THE_POINT) or _has_word(name, _NUMBERING)
+    """Whether a name says that its column holds heights, speeds or the like, and says nothing more, as x_unit does."""
+    words = [word for word in words_of(name) if not _QUALIFIERS.fullmatch(word)]
+    return bool(words) and all(map(_BESIDE_THE_POINT.fullmatch, words))
+
+
+def may_number_rows(name: str) -> bool:
+    return not name.strip() or _has_word(name, _NUMBERING)
+
+
+def tells_of_a_measure(name: str) -> bool:
+    return _has_word(name, _BESIDE_THE_POINT)
 
 
 def may_name_people(name: str) -> bool:
-    return not (_has_word(name, _BESIDE_THE_POINT) or _has_word(name, _OF_THE_FIX))
+    return not (tells_of_a_measure(name) or _has_word(name, _OF_THE_FIX))
 
 
 def _has_word(name: str, words: re.Pattern[str]) -> bool:

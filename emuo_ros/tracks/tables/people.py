@@ -14,6 +14,7 @@ from emuo_ros.tracks.wording import quoted
 
 MOST_SHARED_TIMES = 0.1
 _MOST_COLUMNS_TRIED = 10
+_LONG_TRACK = 10  # fixes
 _SUMS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
@@ -61,22 +62,25 @@ def tell_apart(roles: Roles, people: People, good: Bools, time_s: Floats, point:
     """
     if "id" in roles.hints.columns:
         return people
-    certain = [roles.table.track] if roles.table.track else roles.second_ids
+    certain = roles.table.tracks or roles.second_ids
     possible = [column for column in roles.spare if may_name_people(column.name)][:_MOST_COLUMNS_TRIED]
     for column in (*certain, *possible):
         labels = _distinct(column).among(good)
         if not 1 < len(labels.ids) <= min(len(time_s) - 1, MAX_PEOPLE):
             continue
-        several = _have_tracks_at_once(people, labels, time_s)
+        # Receivers save a copy of a track beside their log.
+        own = _are_unique(time_s, point) if column in roles.table.tracks else np.ones(len(time_s), bool)
+        several = _have_tracks_at_once(people, labels, time_s, own)
         if not several.any():
             continue
         split = _split(people, labels, several)
         before, after = _steps(people, time_s, point), _steps(split, time_s, point)
-        if column in certain or before.mean_length > 2 * after.mean_length:
+        are_places = "id" in roles.columns and not (after.mean_length or before.shared_times)
+        if column in certain or (before.mean_length > 2 * after.mean_length and not are_places):
             people, roles.spare = split, [other for other in roles.spare if other is not column]
-            if column is not roles.table.track:
-                own = roles.flag({"id": roles.spelling(roles.columns["id"]) if "id" in roles.columns else ""})
-                notes.append(f"{column.title} tells apart people who are present at the same time. If not, use {own}")
+            if column not in roles.table.tracks:
+                flag = roles.flag({"id": roles.spelling(roles.columns["id"]) if "id" in roles.columns else ""})
+                notes.append(f"{column.title} tells apart people who are present at the same time. If not, use {flag}")
         elif before.shared_times > MOST_SHARED_TIMES >= after.shared_times:
             both = [roles.spelling(each) for each in (roles.columns.get("id"), column) if each]
             raise roles.refusal(f"times repeat, and {column.title} may tell people apart", {"id": "+".join(both)})
@@ -94,12 +98,18 @@ def _tidy(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").split()))
 
 
-def _have_tracks_at_once(people: People, labels: People, time_s: Floats) -> Bools:
-    """For each person, whether the fixes of one label begin before those of another end."""
-    pairs, track = np.unique(people.person * len(labels.ids) + labels.person, return_inverse=True)
-    first_s, last_s = np.full(len(pairs), np.inf), np.full(len(pairs), -np.inf)
-    np.minimum.at(first_s, track, time_s)
-    np.maximum.at(last_s, track, time_s)
+def _are_unique(time_s: Floats, point: Floats) -> Bools:
+    _, fix, counts = np.unique(np.column_stack([time_s, point]), axis=0, return_inverse=True, return_counts=True)
+    return np.asarray(counts[fix.ravel()] == 1)
+
+
+def _have_tracks_at_once(people: People, labels: People, time_s: Floats, rows: Bools) -> Bools:
+    """For each person, whether the fixes of one label begin before those of another end, among `rows`."""
+    track, time_s = (people.person * len(labels.ids) + labels.person)[rows], time_s[rows]
+    pairs, size = np.unique(track, return_counts=True)
+    time_s, end = time_s[np.lexsort((time_s, track))], np.cumsum(size)
+    is_long = size >= _LONG_TRACK  # one stale time at its start or end makes no second person
+    first_s, last_s = time_s[end - size + is_long], time_s[end - 1 - is_long]
     owner = pairs // len(labels.ids)
     order = np.lexsort((last_s, first_s, owner))
     one, other = order[:-1], order[1:]

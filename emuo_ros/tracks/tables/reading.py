@@ -5,10 +5,12 @@ import numpy as np
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.tracks.fixes import NO_CLOCK, Recording
+from emuo_ros.tracks.limits import MAX_PEOPLE
 from emuo_ros.tracks.tables.clock import Times, read_times
-from emuo_ros.tracks.tables.column import Table
+from emuo_ros.tracks.tables.column import Column, Table
+from emuo_ros.tracks.tables.contents import means_nothing
 from emuo_ros.tracks.tables.guesses import may_be_id, may_be_time
-from emuo_ros.tracks.tables.header import DEGREES, is_beside_the_point, unit_in, words_of
+from emuo_ros.tracks.tables.header import DEGREES, TIME_ROLES, unit_in, words_of
 from emuo_ros.tracks.tables.hints import Hints
 from emuo_ros.tracks.tables.numbers import parse_degrees
 from emuo_ros.tracks.tables.people import People, named_people, notes_on_ids, tell_apart
@@ -34,8 +36,12 @@ def read_table(table: Table, hints: Hints, notes: list[str]) -> Recording:
     remarks = notes_on_ids(people.ids)
     if roles.is_timed:
         people = tell_apart(roles, people, good, time_s, point, remarks)
-    is_one_moment = times.clock == NO_CLOCK or (np.ptp(time_s) == 0 and not table.track)
+    is_one_moment = times.clock == NO_CLOCK or (np.ptp(time_s) == 0 and not table.tracks)
     if is_one_moment and "id" not in columns and len(time_s) > 1:
+        if len(time_s) > MAX_PEOPLE:
+            raise rows.error(
+                MAX_PEOPLE, f"each row is a person who stands still, and the limit is {MAX_PEOPLE:,} people."
+            )
         people = People([str(row + 1) for row in range(len(time_s))], np.arange(len(time_s)))
     _refuse_moving_without_time(roles, people, good, point)
     remarks += _notes_on_spare(roles, people)
@@ -148,7 +154,7 @@ def _refuse_moving_without_time(roles: Roles, people: People, good: Bools, point
 
 def _other_readings(roles: Roles) -> str:
     """What to do if the ids turn out to number the rows."""
-    named = [column for column in roles.spare if not is_beside_the_point(column.name)][:1]
+    named = [column for column in roles.spare if not means_nothing(column)][:1]
     readings = {f"{column.title} names the person": {"id": roles.spelling(column)} for column in named}
     readings |= {"the rows are one person's": {"id": ""}, "each is a person who stands still": {"time": ""}}
     return " Use " + "; ".join(f"{roles.flag(changes)} if {case}" for case, changes in readings.items()) + "."
@@ -156,10 +162,13 @@ def _other_readings(roles: Roles) -> str:
 
 def _notes_on_spare(roles: Roles, people: People) -> list[str]:
     """Name every ignored column that could have changed the meaning."""
-    ignored = [column for column in roles.spare if column.name and not is_beside_the_point(column.name)]
-    if not ignored:
+    ignored = [
+        column for column in roles.spare if (column.name or roles.table.header_line) and not means_nothing(column)
+    ]
+    parts = [roles.columns[role] for role in TIME_ROLES if role in roles.columns.keys() - roles.in_the_time]
+    if not (titles := [column.title for column in (*filter(Column.varies, parts), *ignored)]):
         return []
-    note = f"ignored {listed([column.title for column in ignored], 8)}."
+    note = f"ignored {listed(titles, 8)}."
     rates = [column for column in ignored if unit_in(column.name, "demand") or "demand" in column.name.lower()]
     if rates and "demand" not in roles.columns:
         return [

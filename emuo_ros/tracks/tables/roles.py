@@ -30,6 +30,7 @@ from emuo_ros.tracks.tables.times import holds_dates, holds_stamps
 from emuo_ros.tracks.wording import listed, quoted
 
 _FRACTIONS: dict[float | None, str] = {1e-3: "millisecond", 1e-6: "microsecond", 1e-9: "nanosecond"}
+_CALENDAR = {"date", "year", "month", "week", "day"}
 _SHOWN_IN_FLAG = ("time", "frame", "id", *METRES, *DEGREES[::-1])
 
 
@@ -40,6 +41,7 @@ class Roles:
         self.table, self.hints = table, hints
         self.columns: dict[str, Column] = {}
         self.second_ids: list[Column] = []
+        self.in_the_time = {"time", "frame"}  # the roles that went into the rows' times
         self.spare = [column for column in table.columns if column.text.strip("\0 ") or column.name]
         unknown = self._take_chosen()
         self._take_named(notes)
@@ -156,7 +158,7 @@ class Roles:
         if settled & {"time", "frame"}:
             settled |= {"time", "frame"}
         elif "frame" in named and self.hints.frame_rate_hz:
-            settled |= set(TIME_ROLES) - {"frame"}
+            settled.add("time")
         elif {"time", "second"} & {*named, *self.columns}:
             settled.add("frame")
         return settled
@@ -189,7 +191,7 @@ class Roles:
         joined = []
         for role in self.columns:
             for column in self.spare:
-                if rest := companion(column, role, self.columns[role]):
+                if rest := companion(column, role, self.columns[role], self.spare):
                     joined.append(column)
                     self.columns[role] = self.columns[role].followed_by(rest)
         self._use(joined)
@@ -204,6 +206,9 @@ class Roles:
                 columns["time"] = columns.pop(role)
         if "day" not in columns:
             self.spare += [columns.pop(role) for role in ("year", "month") if role in columns]
+        parts = [role for role in TIME_ROLES if role in columns]
+        if set(parts) <= _CALENDAR and not any(columns[role].varies() for role in parts):  # the day of a survey
+            self.spare += map(columns.pop, parts)
         clock = columns.get("time") or columns.get("hour") or columns.get("second")
         if clock and "date" in columns and days_beside(clock, [columns["date"]]):
             columns["day"] = columns.pop("date")

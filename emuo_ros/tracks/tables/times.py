@@ -12,8 +12,9 @@ from emuo_ros.model.arrays import Floats
 from emuo_ros.tracks.fixes import ELAPSED, LOCAL, TIME_OF_DAY, UTC
 from emuo_ros.tracks.tables.column import Column
 
-_DAY_S = 86_400
-_EPOCH_RANGE_S = (3e8, 4.2e9)  # 1979 to 2103
+DAY_S = 86_400
+LEAST_UNIX_S = 3e8
+_EPOCH_RANGE_S = (LEAST_UNIX_S, 4.2e9)  # 1979 to 2103
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(
     r"(?:(?P<date>.{6,30}?)(?:T|_|,? +))??"
@@ -130,7 +131,7 @@ def _stamp(cell: str, day_first: bool) -> tuple[float, str]:
     if not stamp["date"]:
         return seconds, f"zoned {TIME_OF_DAY}" if stamp["zone"] else TIME_OF_DAY
     days = (_date(stamp["date"].lower(), day_first) - date(1970, 1, 1)).days
-    return days * _DAY_S + seconds, UTC if stamp["zone"] else LOCAL
+    return days * DAY_S + seconds, UTC if stamp["zone"] else LOCAL
 
 
 def _zone_offset_s(zone: str) -> int:
