@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.sites.features import Reading, Role, as_metres, noun, positions
-from emuo_ros.sites.limits import MAX_BYTES, MAX_CORNERS, MAX_DEPTH
+from emuo_ros.sites.limits import MAX_BYTES, MAX_CORNERS, MAX_DEPTH, MAX_SHAPES
 from emuo_ros.sites.properties import Described, roles_named
 
 _SHAPES = ("Polygon", "Point", "LineString", "LinearRing")
@@ -22,7 +22,13 @@ _COMMA = re.compile(r" ?, ?")
 def read_kml(text: str | bytes, reading: Reading) -> None:
     """Every placemark, with the role that its data, its name or its folder's name gives."""
     reading.format_name = "KML"
+    # Counting comes first, as it takes a hundredth of the time and none of the memory.
+    if (text.count("<Placemark") if isinstance(text, str) else text.count(b"<Placemark")) > MAX_SHAPES:
+        raise InputError(f"{reading.path}: the file has more than the limit of {MAX_SHAPES:,} shapes.")
     _Collector(reading).collect(text.lstrip())
+    # A name such as "Car park outside the fence" makes a fence too.
+    for where in list(dict.fromkeys(each.where for each in reading.features if each.role is Role.FENCE))[1:]:
+        reading.remark(where, "taken as a further part of the fence, so UAVs may fly there.")
 
 
 def read_kmz(path: Path, reading: Reading) -> None:

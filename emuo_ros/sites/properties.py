@@ -25,7 +25,7 @@ from emuo_ros.sites.limits import MAX_HEIGHT_M
 LEVEL_M = 3.0
 _ROLES = "fence, no_fly, crowd, building or pad"
 _WORDS = {
-    Role.NO_FLY: r"no[\W_]?fly(?:[\W_]?zone)?|nfz",
+    Role.NO_FLY: r"(?:no[\W_]?(?:fly|drone)|keep[\W_]?out|exclusion|restricted|prohibited)(?:[\W_]?zone)?|nfz",
     Role.FENCE: r"(?:geo[\W_]?)?fence",
     Role.CROWD: "crowd",
     Role.BUILDING: "building",
@@ -63,7 +63,10 @@ class Described:
 
     def add_point(self, point: Floats) -> None:
         """A pad, or the centre (1, 2) of a circle."""
-        radius = self._values.get("radius_m", self._values.get("radius"))
+        values = self._values
+        radius, unit = values.get("radius_m"), values.get("units", values.get("unit", values.get("uom", "m")))
+        if radius is None and self.role is not Role.PAD and (radius := values.get("radius")) is not None:
+            radius = radius if str(unit).lower() == "m" else f"{radius} {unit}"
         if self.role is Role.PAD:
             self._add(Role.PAD, [point])
         elif radius is not None:
@@ -116,8 +119,13 @@ class Described:
     def _guessed_role(self) -> Role:
         values = self._values
         tagged = values.get("building", "no") not in ("no", False)
-        if tagged or "height" in values or "height_m" in values or "building:levels" in values:
+        if tagged or "building:levels" in values:
             return Role.BUILDING
+        if "height" in values or "height_m" in values:
+            if Role.NO_FLY not in roles_named(self.name):
+                return Role.BUILDING
+            self._reading.remark(self.where, "taken as a no-fly zone for its name, although it has a height.")
+            return Role.NO_FLY
         self._reading.remark(self.where, f"taken as a no-fly zone, as it has no role ({_ROLES}) and no height.")
         return Role.NO_FLY
 

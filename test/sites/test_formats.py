@@ -107,6 +107,37 @@ def test_kml_takes_roles_from_names_folders_and_data(studio, packed):
     assert site.pads_m == near([[350, 50]])
 
 
+@pytest.mark.parametrize("name", ["Exclusion 1", "Keep-out: building site", "Restricted (crowd)", "No drones"])
+def test_other_words_for_a_zone_bar_it_even_in_the_fences_folder(studio, name):
+    shapes = studio.placemark("Inclusion", studio.box(0, 0, 400, 400)), studio.placemark(name, studio.box(9, 9, 60, 60))
+    site = studio.site(studio.kml("<Folder><name>Geofence</name>", *shapes, "</Folder>"))
+    assert ([zone.name for zone in site.zones], site.fence.area) == ([name], pytest.approx(400**2, rel=1e-5))
+
+
+def test_a_second_fence_in_kml_is_told(studio):
+    car_park = studio.placemark("Cars by the fence", studio.box(400, 0, 450, 50))
+    notes = studio.load(studio.kml(studio.placemark("Fence", studio.box(0, 0, 400, 400)), car_park)).notes
+    assert "('Cars by the fence'): taken as a further part of the fence" in notes[0]
+
+
+def test_a_zone_with_a_height_is_not_flown_over_as_a_building(studio):
+    site = studio.site(studio.geojson(studio.fence(), studio.feature(studio.box(9, 9, 60, 60), name="NFZ", height=30)))
+    assert ([zone.name for zone in site.zones], len(site.buildings)) == (["NFZ"], 0)
+
+
+def test_a_radius_keeps_the_unit_beside_it(studio):
+    def circle(units):
+        return studio.geojson(studio.fence(), studio.point(99, 99, role="no_fly", radius=100, units=units))
+
+    assert studio.site(circle("feet")).zones[0].shape.area == pytest.approx(math.pi * 30.48**2, rel=0.005)
+    assert "the radius '100 kilometers' is not a length" in studio.refusal(circle("kilometers"))
+
+
+def test_too_many_placemarks_are_refused_unparsed(studio, monkeypatch):
+    monkeypatch.setattr("emuo_ros.sites.kml.MAX_SHAPES", 2)
+    assert "more than the limit of 2 shapes" in studio.refusal(studio.kml("<Placemark>" * 3))
+
+
 def test_an_extruded_kml_building_has_its_height(studio):
     tower = studio.placemark("Building", [[*corner, 35] for corner in studio.box(9, 9, 30, 30)])
     tower = tower.replace("<Polygon>", "<Polygon><altitudeMode>relativeToGround</altitudeMode>").replace(",", ", ")
