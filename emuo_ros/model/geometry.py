@@ -84,6 +84,8 @@ def close_pairs(points: Floats, radius_m: Floats) -> tuple[Ints, Ints]:
 
 def closest_approach_m(start: Floats, end: Floats) -> float:
     """Least distance between any two UAVs that fly straight from `start` to `end` (N, 2) in the same time."""
+    first: Ints
+    second: Ints
     if len(start) <= _FEW or not np.isfinite([start, end]).all():
         first, second = np.triu_indices(len(start), 1)
     else:  # only those can win who start within their steps of the closest start

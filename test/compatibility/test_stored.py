@@ -1,4 +1,4 @@
-"""Files that version 1.0.0 wrote. They are never written again: every release must open them as they are."""
+"""Files that releases wrote. They are never written again: every later release must open them as they are."""
 
 import csv
 import json
@@ -7,14 +7,16 @@ from pathlib import Path
 
 import pytest
 
-from emuo_ros import load_scenario, read_trace, summarise
+from emuo_ros import Site, load_scenario, read_trace, summarise
 from emuo_ros.bags import bag_trace
 from emuo_ros.cli.main import main
 
+HERE = Path(__file__).parent
 
-@pytest.fixture
-def stored(tmp_path):
-    return shutil.copytree(Path(__file__).parent / "version1", tmp_path / "version1")
+
+@pytest.fixture(params=["version1", "release_1_1"])
+def stored(request, tmp_path):
+    return shutil.copytree(HERE / request.param, tmp_path / "stored")
 
 
 @pytest.mark.parametrize(("read", "name"), [(read_trace, "run/trace.jsonl"), (bag_trace, "run/bag")])
@@ -24,9 +26,18 @@ def test_the_trace_and_the_bag_give_the_stored_summary(stored, read, name):
         assert figures[key] == pytest.approx(value), key
 
 
-def test_the_bag_replays_to_the_same_flights_though_players_now_share_air_time_otherwise(stored, capsys):
-    assert main(["replay", str(stored / "run/bag")]) == 1
+def test_the_bag_replays_to_the_same_flights_though_players_now_share_air_time_otherwise(capsys):
+    assert main(["replay", str(HERE / "version1/run/bag")]) == 1
     assert "of 4 slots; waypoints by up to 0.000 m" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("read", "name"), [(read_trace, "run/trace.jsonl"), (bag_trace, "run/bag")])
+def test_the_trace_and_the_bag_carry_their_site_origin_and_heights(read, name):
+    header, rows = read(HERE / "release_1_1" / name)
+    site = Site.from_json(header["site"])
+    assert ([zone.name for zone in site.zones], site.buildings.names, len(site.pads_m)) == (["stage"], ("hall",), 1)
+    assert (header["origin"]["latitude_deg"], header["origin"]["longitude_deg"]) == pytest.approx((48.1, 11.5))
+    assert [row["uavs"]["z"] for row in rows] == [[25, 25], *[[50, 50]] * 4]
 
 
 def test_the_config_gives_the_parameters_of_the_stored_run(stored):
@@ -62,6 +73,6 @@ def test_a_newer_format_asks_for_an_upgrade(stored, monkeypatch, capsys, name, o
     assert "upgrade" in capsys.readouterr().err.lower()
 
 
-@pytest.mark.parametrize("bag", sorted((Path(__file__).parent / "version1/baselines").iterdir()), ids=lambda p: p.stem)
+@pytest.mark.parametrize("bag", sorted((HERE / "version1/baselines").iterdir()), ids=lambda p: p.stem)
 def test_old_bags_of_the_paper_and_its_baselines_match(bag):
     assert main(["replay", str(bag)]) == 0
