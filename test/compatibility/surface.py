@@ -23,6 +23,7 @@ ROOT = Path(__file__).resolve().parents[2]
 # Visible on public classes, but the planner's own business, as docs/python.md says.
 INTERNAL = re.compile(
     r"Slot(\(|\.(queues|radio|corridors|navigator|obstacles|orders))|Params\(|Params\.(zones|airspace|given_site)|Policy\.queues"
+    r"|Uavs\.is_obstacle"
 )
 
 
