@@ -46,6 +46,7 @@ class Ending:
     def __init__(self, flights: Sequence[Flight], settings: Settings, log: Log) -> None:
         self.asked = False  # the run is over, or the operator has called the fleet down
         self.finished = False  # nothing is left to fly or to wait for
+        self.saw_refusal = False  # which is no failure, but wants explaining
         self.gone: set[str] = set()  # vehicles that will never be heard again
         self._flights, self._settings, self._log = flights, settings, log
         self._idle_s = math.inf
@@ -69,6 +70,7 @@ class Ending:
         """Say what each vehicle needs, and set `finished`."""
         for flight in self._flights:
             self._remind(flight, wall_s)
+            self.saw_refusal |= flight.phase is Phase.REFUSED
         flying = any(each.phase in (*STEERED, Phase.LANDING) and each.vehicle.heard for each in self._flights)
         if not started or leaving or flying or any(each.swapping for each in self._flights):
             self._idle_s, self.finished = math.inf, False

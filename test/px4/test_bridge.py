@@ -53,6 +53,14 @@ def test_ctrl_c_leaves_them_in_hold(start, live_stand_ins):
     assert (run.out / "summary.json").is_file()
 
 
+def test_the_logs_are_kept_when_one_vehicle_would_not_start(start, live_stand_ins):
+    autopilots, endpoints = live_stand_ins((0, 0), (60, 0))
+    autopilots[1].health_failure = "Battery unhealthy"
+    run = start(*SHORT, "--set=slots=1", "--arm", "--command-tries=2", "--mavlink-endpoints", endpoints)
+    assert run.process.wait(120) == 0, run.log
+    assert "uav2 PX4: Preflight Fail: Battery unhealthy" in (run.out / "px4_logs/bridge.log").read_text()
+
+
 def test_the_node_reads_lists_that_arrive_as_arrays(start):
     node = [sys.executable, "-m", "emuo_ros.nodes.px4_bridge", "--ros-args"]
     given = ["preset:=field", "uavs:=2", "origin:=[47.4,8.5,489.0]", "system_ids:=[7,300]"]

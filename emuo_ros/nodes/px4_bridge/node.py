@@ -83,11 +83,12 @@ class Px4Bridge(EmuoNode):
             self._fleet.ending.conclude()
             failed = self.exit_status != 0 or bool(self._fleet.ending.failures())
         finally:
-            if failed:
+            if failed or self._fleet.ending.saw_refusal:
                 self._log.keep(self._settings.out, self._sitl)
-                self.finish(EXIT_FAILED)
             elif self._sitl:
                 self._sitl.close()
+            if failed:
+                self.finish(EXIT_FAILED)
 
     def _open_links(self) -> Sequence[Link]:
         if self._settings.link == "mavlink":
