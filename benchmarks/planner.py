@@ -47,7 +47,6 @@ CASES = (
     Case("town", 32, 500, 20, 0),
     Case("town", 128, 2000, 8, 0),
     Case("town", 512, 8000, 4, 0),
-    Case("town", 1024, 16_000, 3, 0),
 )
 WHOLE_RUN_SLOTS = 200  # demand met is shown only for these
 REAL_TIME_SLOTS = 4
