@@ -108,7 +108,16 @@ def test_scrubbing_puts_everyone_where_the_trace_has_them(page, folder):
     assert layer(page, "flying")["x"] == pytest.approx(row["uavs"]["x"], abs=1e-3)
     assert page.text_content("#clock") == "0:24 of 1:20, slot 12"
     drawn = [y for uid in ("playing", "buffer-low", "stalled", "not-started") for y in layer(page, uid)["y"]]
-    assert sorted(drawn) == pytest.approx(sorted(row["subscribers"]["y"]), abs=1e-3)
+    assert sorted(y for y in drawn if y is not None) == pytest.approx(sorted(row["subscribers"]["y"]), abs=1e-3)
+
+
+def test_a_layer_that_has_emptied_leaves_no_markers_behind(visit, traces, tmp_path):
+    rows = [traces.row(1, uavs={"mode": [0, 3]}), traces.row(2, uavs={"mode": [0, 0]})]
+    page = visit(write_report(traces.write(tmp_path / "trace.jsonl", rows=rows)))
+    for slot, silent in ((1, 1), (2, 0)):
+        scrub(page, slot)
+        assert page.text_content("[data-layer=silent] .count") == str(silent)
+        assert markers(page, "silent").count() == silent
 
 
 def test_playing_moves_the_uavs_and_stops_at_the_end(page):

@@ -12,7 +12,12 @@ const digits = (value) => String(Number(value.toPrecision(3)));
 const percent = (fraction) => `${digits(100 * fraction)} %`;
 const megabits = (bps) => `${digits(bps / 1e6)} Mbit/s`;
 const lines = (...parts) => parts.filter(Boolean).join("<br>");
-const asTrace = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });
+
+// An animation passes over a trace without points, and would leave its last markers standing.
+function asTrace(points) {
+  const shown = points.length ? points : [GAP];
+  return { x: shown.map((point) => point[0]), y: shown.map((point) => point[1]) };
+}
 
 // For each UAV of the frame, in order, the rows of the subscribers that it serves.
 function listeners({ run: { uavs, subscribers }, frame }) {

@@ -109,7 +109,8 @@ class Player {
   showCounts() {
     for (const { uid, meta, x } of this.plot.data) {
       if (meta.shows !== "uavs" && meta.shows !== "subscribers") continue;
-      this.block.querySelector(`[data-layer="${uid}"] .count`).textContent = x.length.toLocaleString("en");
+      const count = x.filter((east) => east !== null).length;
+      this.block.querySelector(`[data-layer="${uid}"] .count`).textContent = count.toLocaleString("en");
     }
   }
 }
