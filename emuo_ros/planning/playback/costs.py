@@ -8,6 +8,7 @@ from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART
 from emuo_ros.planning.slot import Slot
 
 _LEVELS = 25
+_COVERING = 1.5, 3.0  # times the area
 _SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
 _BLUR_PART = 0.1  # of a buffer: how much wider the range of the bitrates is taken to be
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
@@ -24,11 +25,17 @@ def scarcity_of(slot: Slot) -> float:
     return float(np.interp(load, _SCARCE_LOADS, (0, 1)))
 
 
+def coverage_of(slot: Slot) -> float:
+    """0 where UAVs must roam to reach everyone, and 1 where they reach the whole area several times over."""
+    times = len(slot.uav_ids) * np.pi * (slot.radio.reach_m / slot.params.area_m) ** 2
+    return float(np.interp(times, _COVERING, (0, 1)))
+
+
 class Costs:
     """Tables over levels, from a full buffer down to a buffer's length without a picture."""
 
-    def __init__(self, params: Params, scarcity: float) -> None:
-        self.params, self.scarcity = params, scarcity
+    def __init__(self, params: Params, scarcity: float, coverage: float) -> None:
+        self.params, self.scarcity, self.station_weight = params, scarcity, max(scarcity, coverage)
         self.top_s = max(params.playback_buffer_s - params.video_chunk_s / 2, params.playback_buffer_s / 2)
         self._half_life_s = float(np.interp(scarcity, (0, 1), _HALF_LIFE_BUFFERS)) * self.top_s
         self.level_s = np.linspace(-self.top_s, self.top_s, _LEVELS, dtype=np.float32)

@@ -18,6 +18,7 @@ _PROMISE_S = 12.0  # of flight, that halve it
 _FAR_S = 2000.0  # it also falls evenly over this long a flight, so that even the remotest draw a UAV
 _LEFT_TO_OTHERS = 0.5  # of the promise of one who is nearer to another's route
 _STATION_PULL = 10.0  # points a second, for each reach that a UAV is far from its station
+_MOST_REACH_ALTITUDES = 1.5  # for that pull: a wider cone reaches further, but over weak links
 _UPKEEP = 0.2  # of a slot, for a player that is kept going over the weakest link
 _LEAST_LEFT = 0.02  # of a slot, after that
 _TINY = 1e-6
@@ -50,7 +51,7 @@ class Outlook:
         flyer, near, fleet = own[0], audience.near(own[1].point_m), [own, *others]
         self._slot, self._costs, self._ways, self._station_m = slot, costs, ways, flyer.station_m
         self._count, self.people_m = audience.count[near], audience.point_m[near]
-        self.level_s = np.maximum(audience.level_s[near], -costs.top_s)
+        self.level_s = np.clip(audience.level_s[near], -costs.top_s, costs.top_s + float(times_s[0]))
         self._lasts_s, self._first = np.diff(times_s, prepend=0).tolist(), np.arange(len(near)) * len(costs.level_s)
         self._weight_s = (costs.discount(times_s) * self._lasts_s).tolist()
 
@@ -118,8 +119,9 @@ class Outlook:
         """What a second so far from its station costs."""
         if self._station_m is None:
             return 0.0
-        reaches = np.abs(point_m.ravel() - self._station_m) / self._slot.radio.reach_m
-        return np.asarray(_STATION_PULL * self._costs.scarcity * (np.hypot(reaches, 1) - 1))
+        reach_m = min(self._slot.radio.reach_m, _MOST_REACH_ALTITUDES * self._slot.params.altitude_m)
+        reaches = np.abs(point_m.ravel() - self._station_m) / reach_m
+        return np.asarray(_STATION_PULL * self._costs.station_weight * (np.hypot(reaches, 1) - 1))
 
     def _promise(self, wants: Floats, ground_m: Floats, cells: Ints, taken: Floats) -> Floats:
         """From the wants (B, K), by the ways to them. A UAV that has its hands full can promise nothing."""

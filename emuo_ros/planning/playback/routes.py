@@ -11,7 +11,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.model.path_loss import PathLoss
 from emuo_ros.planning.playback.audience import Audience
 from emuo_ros.planning.playback.beam import Beam, Discs
-from emuo_ros.planning.playback.costs import Costs, scarcity_of
+from emuo_ros.planning.playback.costs import Costs, coverage_of, scarcity_of
 from emuo_ros.planning.playback.outlook import Outlook
 from emuo_ros.planning.playback.stations import Stations
 from emuo_ros.planning.playback.timeline import Flyer, Points, Route, Timeline, as_pairs, as_points
@@ -40,8 +40,8 @@ class PlaybackRoutes:
     def steps_m(self, slot: Slot) -> Floats:
         """The step (N, 2) that each UAV wants to fly."""
         timeline, flyers = self._timeline, _flyers(slot)
-        costs = Costs(slot.params, scarcity_of(slot))
-        if costs.scarcity:
+        costs = Costs(slot.params, scarcity_of(slot), coverage_of(slot))
+        if costs.station_weight:
             stations_m = self._stations.assign(slot, flyers)
             flyers = [replace(flyer, station_m=stations_m.get(flyer.name)) for flyer in flyers]
         step, times_s = timeline.first_step(slot.number), timeline.times_s(slot.number)

@@ -1,4 +1,4 @@
-"""Where the UAVs belong when air time is scarce. One UAV's search cannot find that: all must move for it at once."""
+"""Where the UAVs belong unless they must roam. One UAV's search cannot find that: all must move for it at once."""
 
 import numpy as np
 from scipy.cluster.vq import kmeans

@@ -75,4 +75,4 @@ class Flyer:
     begins_s: float  # until it serves
     ends_s: float  # until it turns home, from where it is
     home_m: complex
-    station_m: complex | None = None  # where air time is scarce
+    station_m: complex | None = None  # none where UAVs must roam

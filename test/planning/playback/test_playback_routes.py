@@ -48,3 +48,15 @@ def test_the_paths_of_a_mission_have_few_sharp_turns(fly):
     velocity = np.array([each.uavs.velocity_mps @ [1, 1j] for each in seen])
     velocity[np.abs(velocity) < 1] = 0
     assert ((velocity[1:] * velocity[:-1].conj()).real < 0).mean() * 30 < 0.6  # a minute
+
+
+@pytest.mark.parametrize("settings", [{"slot_s": 0.5}, {"video_chunk_s": 10}], ids=str)
+def test_a_full_buffer_is_planned_for_with_slots_shorter_than_half_a_chunk(settings):
+    path = path_m("mission", [[500, 500]], [[500, 500]], 60, 14, **settings)
+    assert length(path - [500, 500]).max() < 20
+
+
+def test_under_a_wide_cone_uavs_spread_out_although_all_are_fed():
+    people_m = np.random.default_rng(0).normal(np.repeat([[200, 500], [800, 500]], 5, axis=0), 20)
+    path = path_m("mission", [[480, 500], [520, 500]], people_m, 58, 25, min_elevation_deg=10)
+    assert np.sort(path[-1, :, 0]) == pytest.approx([200, 800], abs=80)
