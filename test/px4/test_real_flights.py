@@ -143,7 +143,7 @@ def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link):
     run.until("uav2 released: a pilot switched it to Hold")
     run.until(20, within_s=300)
     run.kill("-i", "2")
-    run.until("uav3 is lost")
+    run.until("the process of uav3 ended")
     run.until(35, within_s=300)
     assert serving(run.rows[25:35]) == {"uav1"}
     assert steps_m(run.rows[25:35], 1).max() < 2
