@@ -66,7 +66,7 @@ def costs(slot: Slot, starts: int) -> tuple[float, float]:
     """Ours, and the best found."""
     guide = Guide(slot.corridors.brake_m, np.zeros(UAVS))
     choice, _ = alternate(slot, guide, 0.02)
-    ours = Objective(slot, guide, choice.serves).slope(choice.step_m, choice.tx_power_w).cost
+    ours = Objective(slot, guide, choice.serves, Interference(slot)).slope(choice.step_m, choice.tx_power_w).cost
     reachable = squared_distances(slot.position_m, slot.subscriber_m) <= (slot.cone_m + slot.params.max_step_m) ** 2
     associations = map(np.array, itertools.product(*([-1, *np.flatnonzero(row)] for row in reachable)))
     distinct = [serves for serves in associations if len(set(serves[serves >= 0])) == (serves >= 0).sum()]
