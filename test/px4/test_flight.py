@@ -174,6 +174,12 @@ def test_a_stalled_bridge_does_not_take_the_vehicle_back_from_its_failsafe(airbo
     assert len(airborne.autopilot.setpoint_times) == sent
 
 
+def test_a_stall_is_itself_the_reason_to_release_a_vehicle(airborne):
+    airborne.sleep(1.2)
+    airborne.until("released", within_s=0.5)
+    assert "stalled for COM_OF_LOSS_T (1 s)" in airborne.flight.reason
+
+
 def test_a_failsafe_is_named_as_such_with_the_words_of_px4(airborne):
     airborne.autopilot.listens = False
     airborne.until("released", within_s=3)
