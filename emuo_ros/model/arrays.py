@@ -66,3 +66,11 @@ def id_order(ids: Ids) -> Ints:
     """Indices that sort ids the way people count: uav2 before uav10."""
     keys = [(re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name) for name in ids]
     return np.array(sorted(range(len(ids)), key=keys.__getitem__), dtype=int)
+
+
+def rank_within(group: Ints, *keys: Floats) -> Ints:
+    """0 for the first member of each group, 1 for the next, and so on: by the last of `keys`, or as they come."""
+    order = np.lexsort((*keys, group))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return rank

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.model.arrays import Ints, rank_within
 from emuo_ros.planning.playback.timeline import Points, as_points
 from emuo_ros.planning.slot import Slot
 
@@ -23,8 +23,8 @@ class Audience:
             width_m = min(reach_m, slot.params.altitude_m)
             squares = as_points(slot.subscriber_m // width_m)
             _, square, size = np.unique(squares, return_inverse=True, return_counts=True)
-            needy = _rank_within(square, level_s) < _NEEDIEST
-            sampled = ~needy & (_rank_within(square, 1.0 * needy) < _SAMPLED)
+            needy = rank_within(square, level_s) < _NEEDIEST
+            sampled = ~needy & (rank_within(square, 1.0 * needy) < _SAMPLED)
             self.who = np.flatnonzero(needy | sampled)
             self.count = np.where(needy, 1, np.maximum((size[square] - _NEEDIEST) / _SAMPLED, 1))[self.who].astype("f4")
         self.point_m, self.level_s = point_m[self.who], level_s[self.who].astype(np.float32)
@@ -37,11 +37,3 @@ class Audience:
         away_m = np.abs(self.point_m - route_m[[0, len(route_m) // 3], None]).sum(axis=0)
         need = 2 - self.level_s / self._size_s
         return np.sort(np.argpartition((away_m + 2 * self._reach_m) / np.sqrt(need), _LISTENERS)[:_LISTENERS])
-
-
-def _rank_within(group: Ints, key: Floats) -> Ints:
-    """0 for the member of each group with the least key, 1 for the next, and so on."""
-    order = np.lexsort((key, group))
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
-    return rank

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emuo_ros.model.arrays import Floats, Ints, read_only
+from emuo_ros.model.arrays import Floats, rank_within, read_only
 from emuo_ros.model.geometry import clip_length, dot, heading, length, unit
 from emuo_ros.model.motion import braking_step, flyable_step, step_to_stop_within, stopping_offset
 from emuo_ros.model.params import Params
@@ -46,7 +46,7 @@ class Corridors:
         braking_m = np.maximum(dot(normal, (own.stop_m - position_m)[owner]), 0)
         self.recovering = bool((gap_m < -_BREACH_M).any())
         self._pressed = np.bincount(owner, gap_m < -_BREACH_M, len(position_m)) > 0
-        cell = owner, _rank_within(owner)
+        cell = owner, rank_within(owner)
         shape = len(position_m), cell[1].max(initial=0) + 1
         self._normal = np.zeros((shape[0], 2, shape[1]))
         self._normal[cell[0], :, cell[1]] = normal
@@ -112,11 +112,3 @@ class Corridors:
             stuck[rows] = self._params.airspace.room_m(start_m, start_m + probe_m[rows] * directions[rows, 0]) < 0
         right = directions[np.arange(len(wanted_m)), open_part.argmax(axis=1)]
         return np.where(stuck[:, None], size_m * right, wanted_m)
-
-
-def _rank_within(group: Ints) -> Ints:
-    """0 for the first member of each group, 1 for the second, and so on."""
-    order = np.argsort(group, kind="stable")
-    rank = np.empty_like(group)
-    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
-    return rank
