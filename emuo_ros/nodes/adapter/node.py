@@ -103,6 +103,7 @@ class AdapterNode(EmuoNode):
             self._ports.refuse("a message on uav_commands", error)
             return
         self._commanded_ns = min(stamp_ns(commands), now_ns)
+        self._find_misplaced(now_ns)  # their odometry may have come since the last tick
         for vehicle in self._vehicles:
             if vehicle.name not in row_of:
                 vehicle.idle()
