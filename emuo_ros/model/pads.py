@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from emuo_ros.model.airspace import Airspace
+from emuo_ros.model import prepared
+from emuo_ros.model.airspace import Airspace, straight_paths
 from emuo_ros.model.arrays import Bools, Floats, read_only
 from emuo_ros.model.geometry import length
 from emuo_ros.model.site import Site
@@ -59,15 +60,19 @@ def _pads(
 def _open_ground(airspace: Airspace, site: Site, base_m: Floats, pitch_m: float, count: int) -> Iterator[Floats]:
     """Points (n, 2), nearest the base first: a grid on a bare map, and in a real place wherever there is room."""
     rings = math.isqrt(count) + 1
-    if site.is_bare:
+    if site.is_bare and airspace.is_plain:
         yield _on_open_ground(airspace, site, _grid_m(base_m, pitch_m, rings))
         return
     rings *= 4
-    steps = max(min(_FINE_STEPS, _MOST_RINGS // rings), 1)
+    steps = 1 if site.is_bare else max(min(_FINE_STEPS, _MOST_RINGS // rings), 1)
     grid_m = _grid_m(base_m, pitch_m / steps, rings * steps)
-    for room_m in (pitch_m / 3, 0.0):  # a pad beside a barrier may block the way along it
+    # A pad behind a barrier may be a long flight from the others, and one beside it may block the way along it.
+    for in_sight, room_m in ((True, pitch_m / 3), (False, pitch_m / 3), (False, 0.0)):
         for first in range(0, len(grid_m), _POINTS_AT_ONCE):
             ground_m = _on_open_ground(airspace, site, grid_m[first : first + _POINTS_AT_ONCE])
+            if in_sight:
+                paths = straight_paths(np.broadcast_to(base_m, ground_m.shape), ground_m)
+                ground_m = ground_m[prepared.covers(airspace.region, paths)]
             yield ground_m[airspace.room_m(ground_m, ground_m, pitch_m) >= room_m]
 
 

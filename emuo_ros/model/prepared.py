@@ -23,6 +23,7 @@ def _guarded(question: Callable[..., Any]) -> Callable[..., NDArray[Any]]:
 
 
 contains_xy = _guarded(shapely.contains_xy)
+covers = _guarded(shapely.covers)
 intersects = _guarded(shapely.intersects)
 intersects_xy = _guarded(shapely.intersects_xy)
 shortest_line = _guarded(shapely.shortest_line)

@@ -15,6 +15,7 @@ import shapely
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.geometry import heading, length, nearest_on_segment, segment_gap
+from emuo_ros.model.pads import PAD_CLEARANCE_M
 from emuo_ros.model.params import Params
 
 WANDER_M = 2.0  # of a hovering vehicle, with room to spare
@@ -55,7 +56,7 @@ def choose_berths(params: Params, pads_m: Floats, transit_height_m: float, taken
             free = _free(params, pad_m, options_m, others_m, ways_m[:k, 1], spacing_m)
             if not free.any():
                 break
-            ways_m[k, 1] = options_m[free.argmax()]
+            ways_m[k, 1] = _off_the_roofs_m(params, options_m[free])
         else:
             return [
                 Berth(
@@ -97,6 +98,12 @@ def ways_are_clear(params: Params, start_m: Floats, ends_m: Floats, others_m: Fl
         gaps_m = segment_gap(starts_m, ends_m, *np.broadcast_to(other_m[:, None], (2, *ends_m.shape)))
         clear &= length(gaps_m) >= params.min_separation_m + WANDER_M + within_m
     return clear
+
+
+def _off_the_roofs_m(params: Params, options_m: Floats) -> Floats:
+    """The first of the options (n, 2) with open ground under it, for a failsafe that lands; or else the first."""
+    built_on = params.site.buildings.tree.query(shapely.points(options_m), "dwithin", PAD_CLEARANCE_M)[0]
+    return np.asarray(options_m[np.isin(np.arange(len(options_m)), built_on).argmin()])
 
 
 def _free(

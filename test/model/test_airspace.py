@@ -58,6 +58,14 @@ def test_pads_are_the_sites_own_and_then_on_open_ground():
     assert closest_approach_m(pads_m[1:], pads_m[1:]) >= 60
 
 
+def test_pads_keep_to_the_bases_side_of_a_wall_that_is_long_to_fly_round():
+    site = Site(fence=shapely.box(0, 0, 900, 900), zones=(NoFlyZone("wall", shapely.box(270, 0, 275, 800)),))
+    params = Params(uavs=9, min_separation_m=20, vertical_flight=True).with_site(site)
+    assert params.base_m[0] < 270
+    assert len(landing_pads(params)) == 9
+    assert landing_pads(params)[:, 0].max() < 270
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_uavs_with_batteries_start_and_land_on_the_bases_side_of_a_wall(seed):
     params = Params(uavs=9, min_separation_m=25, battery_j=1e5, no_fly_zones=WALL)

@@ -35,6 +35,14 @@ def test_a_crossing_goes_over_the_roofs():
     assert [berth.transit_m for berth in ways([[0.0, 0.0], [3.0, 0.0]], PARAMS.with_site(site))[1]] == [35, 35]
 
 
+def test_stations_are_over_open_ground_where_there_is_any():
+    hall = shapely.box(10, -100, 100, 100)
+    site = Site(buildings=Buildings(np.array([hall]), np.array([8.0]), np.zeros(1), ("",)))
+    params = Params.from_dict(read_preset("field") | {"tracking_margin_m": 8}).with_site(site)
+    stations_m = [berth.station_m for berth in ways([[0.0, 0.0], [3.0, 0.0]], params)[1]]
+    assert shapely.distance(hall, shapely.points(stations_m)).min() > 4
+
+
 def test_a_crossing_clears_the_ground_that_rises_on_its_way():
     huts = shapely.buffer(shapely.points([(0, 15), (0, -15), (90, 0), (0, 90), (-90, 0), (0, -90)]), 1)
     site = Site(buildings=Buildings(huts, np.full(6, 1.0), np.array([0, 0, 20.0, 20, 20, 20]), ("",) * 6))

@@ -74,7 +74,8 @@ class Dispatch:
         pad_m, further_m = homing.likely_pads_m(uavs)
         way_m[ours] = self._navigator.way(uavs.position_m[ours], pad_m[ours])[1]
         if params.battery_j and len(ours):
-            squeezed = swaps.passes_narrows(uavs.position_m[ours], pad_m[ours], way_m[ours])
+            # The narrow place may lie between the pad that is reckoned with and the one that it gets.
+            squeezed = swaps.passes_narrows(uavs.position_m[ours], pad_m[ours], (way_m + 2 * further_m)[ours])
             arrival_s = swaps.latest_arrival_s(
                 left_s[ours], self._descent_s(uavs)[ours], homing.queueing_pads_m(uavs)[ours], squeezed
             )

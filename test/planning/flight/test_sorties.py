@@ -8,6 +8,7 @@ import shapely
 
 from emuo_ros import Decision, Phase, Planner, Policy, UavMode, Uavs, load_scenario
 from emuo_ros.model.geometry import closest_approach_m, length
+from emuo_ros.model.pads import landing_pads
 from emuo_ros.model.site import Site
 from emuo_ros.scenario import Scenario
 
@@ -89,6 +90,11 @@ def test_twelve_uavs_take_turns_at_a_gate_and_keep_their_reserve(fly):
     figures, _, seen = fly("field", no_fly_zones=YARD, **settings)
     assert all("GROUNDED" in stages(seen, k) for k in range(12))
     assert (figures["breaches"], figures["min_battery_fraction"] >= 0.15) == ({}, True)
+
+
+def test_no_pad_is_laid_in_the_gate_where_a_swap_would_bar_everyones_way_home():
+    params = load_scenario("field", settings={"uavs": 12, "battery_j": 40_000, "no_fly_zones": YARD}).params
+    assert np.hypot(*(landing_pads(params) - [500, 365]).T).min() > 40
 
 
 class ChangeEnds(Policy):
