@@ -20,6 +20,7 @@ import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
+from emuo_ros import UavMode
 from emuo_ros.model.errors import InputError
 from emuo_ros.px4.frames import GeoPoint
 from emuo_ros.px4.settings import TRACKING_MARGIN_M, Settings
@@ -31,7 +32,7 @@ LOW = ["--set=altitude_m=30", "--set=min_elevation_deg=10.86", "--set=area_m=300
 SITE = [Path(__file__).parents[2] / "examples/site" / name for name in ("event.plan", "buildings.geojson")]
 RESERVE = 0.15
 WORN_S, FRESH_S = 330, 1200  # for which a battery lasts
-SORTIE = {"slots": 110, "area_m": 400, "battery_j": 202_200, "battery_reserve_fraction": RESERVE, "swap_s": 10}
+SORTIE = {"slots": 170, "area_m": 400, "battery_j": 202_200, "battery_reserve_fraction": RESERVE, "swap_s": 10}
 
 pytestmark = [
     pytest.mark.skipif(not PX4_DIR, reason="EMUO_PX4_DIR does not name a PX4 SITL build"),
@@ -109,6 +110,12 @@ def serving(rows):
     }
 
 
+def serves_again(rows, name):
+    """Whether it serves in a slot after one in which it swapped."""
+    modes = [dict(zip(row["uavs"]["id"], row["uavs"]["mode"], strict=True)).get(name) for row in rows]
+    return name in serving(rows[modes.index(UavMode.SWAPPING, modes.index(UavMode.COMMANDABLE)) :])
+
+
 @pytest.mark.parametrize(
     ("simulator", "count", "wind_mps"), [("sih", 4, 0), ("gazebo", 3, 8), ("gazebo-classic", 3, 8)]
 )
@@ -129,7 +136,7 @@ def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
     assert run.process.returncode == 0, run.log
     assert judged(run)["slots"] == SORTIE["slots"]
     assert len(missed_m) == len(charges) > count
-    assert run.log.count("uav1 climbing") > 1
+    assert serves_again(run.rows, "uav1")
     assert max(missed_m) < 3
     assert min(charges) >= 100 * RESERVE
 
