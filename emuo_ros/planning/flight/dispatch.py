@@ -49,7 +49,9 @@ class Dispatch:
         starters = self._staffing.next_up(uavs, time_s, shortfall)
         claims += self._clear_for_take_off(uavs, ours, starters, pad_m, obstacles, time_s)
         obstacles += self._taking_off(uavs, time_s)
-        queues = self._queues(uavs, ours, pad_m, way_s)
+        spare_s = self._endurance.left_s - self._sortie.return_s(way_s * params.max_speed_mps) - self._descent_s(uavs)
+        self._homing.note_spare(uavs, spare_s)
+        queues = self._queues(uavs, ours, pad_m, spare_s)
 
         # Without heights, a UAV is up when its swap ends unless it is told to stay.
         swapping = np.flatnonzero((uavs.phase == Phase.GROUNDED) & (uavs.mode == UavMode.SWAPPING) & ~uavs.is_down)
@@ -150,14 +152,12 @@ class Dispatch:
         pads_m = uavs.position_m[self._staffing.reserved(uavs, time_s) & uavs.is_down]
         return Paths(pads_m, pads_m, np.zeros(len(pads_m)))
 
-    def _queues(self, uavs: Uavs, ours: Ints, pad_m: Floats, way_s: Floats) -> Bools:
+    def _queues(self, uavs: Uavs, ours: Ints, pad_m: Floats, spare_s: Floats) -> Bools:
         """Who (N,) must wait: its pad is barred, or one beside it is for a UAV with less charge and no time to lose."""
         queues, bound = np.zeros(len(ours), bool), np.isfinite(pad_m[ours, 0])
         if len(rows := ours[bound]):
-            descent_s = self._descent_s(uavs)[rows]
             beside = squared_distances(pad_m[rows], pad_m[rows]) < (1.1 * self._params.planned_separation_m) ** 2
-            spare_s = self._endurance.left_s[rows] - self._sortie.return_s(way_s[rows] * self._params.max_speed_mps)
-            pressed = spare_s - descent_s < beside.sum(axis=1) * self._swaps.queue_s(descent_s)
+            pressed = spare_s[rows] < beside.sum(axis=1) * self._swaps.queue_s(self._descent_s(uavs)[rows])
             deadline_s = np.array([self._homing.bookings[uavs.ids[k]].deadline_s for k in rows.tolist()])
             barred = self._homing.barred(uavs, pad_m[rows])
             queues[bound] = barred | (beside & (pressed & ~barred) & (deadline_s < deadline_s[:, None])).any(axis=1)
@@ -166,7 +166,7 @@ class Dispatch:
     def _steps_m(
         self, uavs: Uavs, ours: Ints, pad_m: Floats, queues: Bools, claims: list[Claim], obstacles: Paths
     ) -> Floats:
-        """The steps (N, 2) home and aside. Of those bound for a pad, the nearest to it leads."""
+        """The steps (N, 2) home and aside. Of those bound for a pad, the late lead, and then the nearest to it."""
         params, navigator, step_m = self._params, self._navigator, pad_m.copy()
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s
         ids, leading_m = tuple(uavs.ids[k] for k in ours.tolist()), np.full(len(ours), np.nan)
@@ -177,7 +177,8 @@ class Dispatch:
             onward_m = navigator.way(via_m, pad_m[bound])[0] - via_m
             second_m = clip_length(onward_m, self.giving_way.stretch_m - length(first_m))
             points_m = np.stack([position_m[bound], first_m, second_m], axis=1).cumsum(axis=1)
-            order = np.lexsort((way_m, queues[bound], np.take(self._dead_ends.precedence(ids), bound)))
+            on_time = [not self._homing.bookings[ids[k]].is_late for k in bound.tolist()]
+            order = np.lexsort((way_m, on_time, queues[bound], np.take(self._dead_ends.precedence(ids), bound)))
             claims = [Claim(bound[i], points_m[i]) for i in order] + claims
             leading_m[bound] = way_m
         aside = np.zeros(len(ours), bool)

@@ -30,6 +30,8 @@ class Booking:
     pad_m: Floats  # (2,)
     deadline_s: float
     least_charge: float
+    most_spare_s: float = 0.0
+    is_late: bool = False  # traffic has used up half of that
 
 
 class Homing:
@@ -70,6 +72,13 @@ class Homing:
             if booking := self.bookings.get(name):
                 goal_m[k] = booking.pad_m
         return goal_m
+
+    def note_spare(self, uavs: Uavs, spare_s: Floats) -> None:
+        """Take the time (N,) that each can still lose. The late stay so, or two would overtake each other in turn."""
+        for name, left_s in zip(uavs.ids, spare_s.tolist(), strict=True):
+            if booking := self.bookings.get(name):
+                booking.most_spare_s = max(booking.most_spare_s, left_s)
+                booking.is_late |= left_s < booking.most_spare_s / 2
 
     def likely_pads_m(self, uavs: Uavs) -> tuple[Floats, Floats]:
         """For each UAV a pad (N, 2) to reckon with, and how much further (N,) the one that it gets may be."""

@@ -15,7 +15,7 @@ from emuo_ros.scenario import Scenario
 
 SLOTS = 100
 SLACK_M = 1e-4
-TRAPS = (70, 118, 146, 315, 451)  # the way home leads through a slit, past a cornered UAV, or round a long wall
+TRAPS = (70, 118, 146, 315, 451, 492)  # ways home through a slit, a dead end or heavy traffic, or round a long wall
 
 
 class Roaming(Policy):
