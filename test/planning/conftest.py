@@ -1,10 +1,15 @@
 import numpy as np
 import pytest
 
-from emuo_ros import Planner, Uavs, load_scenario
+from emuo_ros import Observation, Planner, Subscribers, Uavs, load_scenario
 from emuo_ros.analysis.run_folder import RunWriter
 from emuo_ros.analysis.summary import limits_broken
+from emuo_ros.planning.deadline import Deadline
+from emuo_ros.planning.needs.paced_queues import PacedQueues
 from emuo_ros.planning.policies.emuo import Emuo
+from emuo_ros.planning.situation import Situation
+
+OPEN_TOWN = {"environment": "free_space", "shadowing_db": 0, "position_noise_m": 0, "vertical_flight": False}
 
 
 @pytest.fixture(scope="session")
@@ -46,3 +51,16 @@ def slots_of(fly):
         return met
 
     return slots_of
+
+
+@pytest.fixture(scope="session")
+def slot_of():
+    """The first slot of these UAVs and players, with the radio of `town` over open ground."""
+
+    def slot_of(uav_m, people_m, buffer_s, **settings):
+        params = load_scenario("town", settings=OPEN_TOWN | settings).params
+        uavs = Uavs([f"u{k:02}" for k in range(len(uav_m))], uav_m)
+        people = Subscribers([f"s{i}" for i in range(len(people_m))], people_m, 1e6, buffer_s)
+        return Situation(params, PacedQueues, True).next_slot(params, Observation(0, 0.0, uavs, people), Deadline())
+
+    return slot_of

@@ -11,14 +11,14 @@ from emuo_ros.planning.playback.timeline import Flyer, Points, Route
 from emuo_ros.planning.playback.ways import Ways
 from emuo_ros.planning.slot import Slot
 
-_WIDTH = 14
+_WIDTH = 28, 14  # with ample and scarce air time
 # The moves, as ranges: of the turn to the left, in degrees, and of the speed. On a guide, the first follows it.
 _TURNS = np.radians([(0, 0), (10, 35), (-10, -35), (35, 90), (-35, -90), (90, 270), (-30, 30), (0, 0)])
 _SPEEDS = np.array([*[(1, 1)] * 6, (0.3, 0.7), (1e-4, 1e-4)])
 _FIRST_CELL, _CELL_GROWTH = 0.3, 0.04  # in steps' lengths: the beam keeps one route to a cell
 _HOPE, _HOPE_STEPS = 1.3, 4
 _TINY = 1e-9
-_TURN_COST = 2.5, 5.0  # of a change of velocity by the top speed, and by its square; with ample and scarce air time
+_TURN_COST = 5.0  # of a change of velocity by the top speed, and by its square
 _WEAR_PER_S = 0.02  # at top speed: a UAV with nothing to gain stays where it is
 _IMPATIENCE = 0.02  # of the promise, earned at each step: or setting off could be put off for ever
 _CROWDING_COST = 10.0
@@ -40,7 +40,7 @@ class Beam:
     """Guides are routes that always stay in the beam, and from which others branch off: the old one, and errands."""
 
     def __init__(self, slot: Slot, ways: Ways, times_s: Floats, scarcity: float) -> None:
-        params, self._turn_cost = slot.params, float(np.interp(scarcity, (0, 1), _TURN_COST))
+        params, self._width = slot.params, round(float(np.interp(scarcity, (0, 1), _WIDTH)))
         self._slot, self._ways, self._speed_mps = slot, ways, params.max_speed_mps
         self._times_s, self._lasts_s = times_s.tolist(), np.diff(times_s, prepend=0).tolist()
         self._accel_mps2 = params.max_accel_mps2 or 1e9
@@ -85,7 +85,7 @@ class Beam:
             rank = (score + promise * (1 + _HOPE * min((len(fans) - 1 - t) / _HOPE_STEPS, 1))).ravel()
 
             cell_m = speed_mps * self._lasts_s[-1] * (_FIRST_CELL + _CELL_GROWTH * t)
-            kept = np.concatenate([np.arange(guides) * moves, _best_apart(point_m.ravel(), rank, cell_m)])
+            kept = np.concatenate([np.arange(guides) * moves, _best_apart(point_m.ravel(), rank, cell_m, self._width)])
             parent = kept // moves
             serves, homing = serves[parent], homing[parent]
             served_s = visits.level_s[kept]
@@ -127,15 +127,15 @@ class Beam:
         allowed_mps = np.minimum(size_mps, self._accel_mps2 * lasts_s)
         change_mps *= allowed_mps / size_mps
         velocity_mps = was_mps + change_mps
-        cost = self._turn_cost / self._speed_mps**2 * allowed_mps**2
+        cost = _TURN_COST / self._speed_mps**2 * allowed_mps**2
         cost += self._flight_per_s * lasts_s / self._speed_mps * np.abs(velocity_mps)
         return velocity_mps, from_m + velocity_mps * lasts_s - change_mps * self._lag_s(allowed_mps), cost
 
 
-def _best_apart(point_m: Points, rank: Floats, cell_m: float) -> Ints:
-    """The best point in each of the best few cells of the ground."""
+def _best_apart(point_m: Points, rank: Floats, cell_m: float, count: int) -> Ints:
+    """The best point in each of the best `count` cells of the ground."""
     order = rank.argsort(kind="stable")
     whole = np.floor((point_m[order] / cell_m).view(np.float32)).astype(np.intp) & 31
     cell, best = whole[::2] * 32 + whole[1::2], np.empty(32 * 32, np.intp)
     best[cell] = order
-    return order[best[cell] == order][: -_WIDTH - 1 : -1]
+    return order[best[cell] == order][: -count - 1 : -1]

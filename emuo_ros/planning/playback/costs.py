@@ -13,6 +13,7 @@ _SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the 
 _BLUR_PART = 0.1  # of a buffer: how much wider the range of the bitrates is taken to be
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
 _PATIENCE_S = 15.0  # of waiting add a stall's price again: sooner than for the scheduler, as a UAV must get there
+_OVERDUE_S = 33.0  # and so does the cube of the wait in these, so that nobody is left for a minute
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
 _HALF_LIFE_BUFFERS = 1.0, 0.45  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
@@ -43,7 +44,9 @@ class Costs:
         self._middle = (_LEVELS - 1) / 2
         wait_s = (np.arange(40) + 0.5) * self.top_s / 10
         chance = self.discount(wait_s) * np.exp(-wait_s / (_NEXT_VISIT_BUFFERS * self.top_s)) * self.top_s / 10
-        self.beyond = (chance @ self.per_s(self.level_s - wait_s[:, None])).astype(np.float32)  # (2, L)
+        # A wait does not grow beyond the horizon: later routes will end it, and its price would drown what is due now.
+        later_s = np.maximum(self.level_s - wait_s[:, None], np.minimum(self.level_s, 0))
+        self.beyond = (chance @ self.per_s(later_s)).astype(np.float32)  # (2, L)
 
     def per_s(self, level_s: Floats) -> Floats:
         """The cost of a second, (2, ...): of the lower bitrate, and of the stall, which grows as it lasts."""
@@ -55,7 +58,8 @@ class Costs:
     def stall_per_s(self, level_s: Floats) -> Floats:
         """The second of those costs."""
         near = np.maximum(1 - level_s / (_RISK_PART * self.params.playback_buffer_s), 0)
-        return np.asarray(self.params.stall_weight * np.minimum(near, 1 - level_s / _PATIENCE_S).clip(0))
+        overdue = (np.minimum(level_s, 0) / _OVERDUE_S) ** 3
+        return np.asarray(self.params.stall_weight * (np.minimum(near, 1 - level_s / _PATIENCE_S).clip(0) - overdue))
 
     def discount(self, time_s: Floats) -> Floats:
         """How much a cost counts that is so far ahead."""

@@ -12,7 +12,7 @@ from emuo_ros.planning.playback.timeline import Flyer, Points, Route
 from emuo_ros.planning.playback.ways import NO_WAY_M, Ways
 from emuo_ros.planning.slot import Slot
 
-_UNRELIABLE = 0.25  # the chance that another UAV's last step does not happen as planned
+_UNRELIABLE = 0.6  # the chance that another UAV's last step does not happen as planned
 _PROMISE = 0.3  # of what is still to be gained from someone at the edge of reach
 _PROMISE_S = 12.0  # of flight, that halve it
 _FAR_S = 2000.0  # it also falls evenly over this long a flight, so that even the remotest draw a UAV

@@ -1,4 +1,4 @@
-"""Keeps the fleet's routes. Each UAV plans its own anew every other step, against those of its neighbours."""
+"""Keeps the fleet's routes. Each UAV plans its own anew at least every other step, against those of its neighbours."""
 
 import math
 from dataclasses import replace
@@ -22,6 +22,7 @@ _NEIGHBOURS = 12
 _MOST_CORNERS = 8
 _NEAR_STEPS = 3
 _STEPS_PER_SEARCH = 2
+_ROAMING_SEARCHES_PER_S = 1.5  # at least: a small fleet has time to spare, and roaming gains by every search
 _NUDGES, _NUDGE_STEPS = 5, 0.25
 _BERTH = 1.5  # separations
 
@@ -53,7 +54,7 @@ class PlaybackRoutes:
         }
         self._step, self._searched = step, {name: self._searched.get(name, -1) for name in self._routes}
         audience, beam = Audience(slot, self._reach_m), Beam(slot, self._ways, times_s, costs.scarcity)
-        for k in self._due(flyers, slot.number):
+        for k in self._due(flyers, slot, costs):
             if slot.deadline.passed():
                 break
             self._routes[flyers[k].name] = self._search(slot, flyers, k, costs, audience, beam, times_s)
@@ -63,10 +64,11 @@ class PlaybackRoutes:
         via_m, way_m = slot.navigator.way(slot.position_m, ahead_m)
         return unit(via_m - slot.position_m) * (way_m * slot.params.slot_s / times_s[0])[:, None]
 
-    def _due(self, flyers: list[Flyer], number: int) -> list[int]:
+    def _due(self, flyers: list[Flyer], slot: Slot, costs: Costs) -> list[int]:
         """Those that have waited longest: a slot's share of the fleet, and up to as many again that have no route."""
-        last = [self._searched[flyer.name] for flyer in flyers]
-        share = len(flyers) / (self._timeline.stride * _STEPS_PER_SEARCH)
+        last, number = [self._searched[flyer.name] for flyer in flyers], slot.number
+        roaming = _ROAMING_SEARCHES_PER_S * slot.params.slot_s * (1 - costs.station_weight)
+        share = max(len(flyers) / (self._timeline.stride * _STEPS_PER_SEARCH), min(roaming, len(flyers)))
         count = math.floor(share * number) - math.floor(share * (number - 1))
         return sorted(range(len(flyers)), key=last.__getitem__)[: max(count, min(last.count(-1), 2 * math.ceil(share)))]
 

@@ -3,48 +3,36 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emuo_ros import Observation, Subscribers, Uavs, load_scenario
 from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.needs.paced_queues import PacedQueues
 from emuo_ros.planning.playback.power import PowerControl
-from emuo_ros.planning.situation import Situation
-
-OPEN_TOWN = {"environment": "free_space", "shadowing_db": 0, "position_noise_m": 0, "vertical_flight": False}
-
-
-def slot_of(uav_m, people_m, buffer_s, **settings):
-    params = load_scenario("town", settings=OPEN_TOWN | settings).params
-    uavs = Uavs([f"u{k:02}" for k in range(len(uav_m))], uav_m)
-    people = Subscribers([f"s{i:02}" for i in range(len(people_m))], people_m, 1e6, buffer_s)
-    return Situation(params, PacedQueues, True).next_slot(params, Observation(0, 0.0, uavs, people), Deadline())
 
 
 def powers_w(slot):
     return PowerControl().choose(slot, slot.position_m)[0]
 
 
-def test_full_players_get_the_least_power():
+def test_full_players_get_the_least_power(slot_of):
     assert powers_w(slot_of([[0, 0]], [[0, 0]] * 3, 60)) == pytest.approx([0.001])
 
 
-def test_weak_links_to_empty_players_get_the_most():
+def test_weak_links_to_empty_players_get_the_most(slot_of):
     assert powers_w(slot_of([[0, 0]], [[500, 0]] * 30, 0)) == pytest.approx([0.2], rel=0.01)
 
 
-def test_no_power_is_spent_beyond_the_highest_rate():
+def test_no_power_is_spent_beyond_the_highest_rate(slot_of):
     assert powers_w(slot_of([[0, 0]], [[0, 0]] * 30, 20))[0] < 0.02
 
 
-def test_a_uav_that_only_drowns_out_another_falls_quiet():
+def test_a_uav_that_only_drowns_out_another_falls_quiet(slot_of):
     quiet_w, loud_w = np.sort(powers_w(slot_of([[0, 0], [0, 30]], [[300, 15]] * 30, 20)))
     assert (quiet_w, loud_w) == pytest.approx((0.001, 0.2), rel=0.01)
 
 
-def test_without_power_control_all_send_the_most():
+def test_without_power_control_all_send_the_most(slot_of):
     assert powers_w(slot_of([[0, 0]], [[0, 0]], 60, power_control=False)) == pytest.approx([0.2], rel=0.01)
 
 
-def test_after_the_deadline_every_uav_still_has_its_turn_in_time():
+def test_after_the_deadline_every_uav_still_has_its_turn_in_time(slot_of):
     slot, control = slot_of([[30 * k, 0] for k in range(24)], [[0, 0]], 60), PowerControl()
     late = replace(slot, deadline=Deadline(-np.inf))
     assert [(control.choose(late, slot.position_m)[0] < 0.002).sum() for _ in range(2)] == [16, 24]

@@ -3,20 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from emuo_ros import Decision, Observation, Subscribers, Uavs, load_scenario
-from emuo_ros.planning.deadline import Deadline
-from emuo_ros.planning.needs.paced_queues import PacedQueues
+from emuo_ros import Decision
 from emuo_ros.planning.radio.scheduler import schedule
-from emuo_ros.planning.situation import Situation
-
-OPEN_TOWN = {"environment": "free_space", "shadowing_db": 0, "position_noise_m": 0, "vertical_flight": False}
-
-
-def slot_of(uav_m, people_m, buffer_s, **settings):
-    params = load_scenario("town", settings=OPEN_TOWN | settings).params
-    uavs = Uavs([f"u{k}" for k in range(len(uav_m))], uav_m)
-    people = Subscribers([f"s{i}" for i in range(len(people_m))], people_m, 1e6, buffer_s)
-    return Situation(params, PacedQueues, True).next_slot(params, Observation(0, 0.0, uavs, people), Deadline())
 
 
 def served(slot):
@@ -26,7 +14,7 @@ def served(slot):
     return {name: (uav, share, mbit) for name, uav, share, mbit in rows}
 
 
-def test_scarce_air_time_lifts_equal_links_to_one_level():
+def test_scarce_air_time_lifts_equal_links_to_one_level(slot_of):
     links = served(slot_of([[0, 0]], [[0, 0]] * 3, [22, 58, 32]))
     assert "s1" not in links
     assert links["s0"][1] + links["s2"][1] == pytest.approx(1)
@@ -34,12 +22,12 @@ def test_scarce_air_time_lifts_equal_links_to_one_level():
 
 
 @pytest.mark.parametrize(("buffer_s", "least_mbit", "most_mbit"), [(30, 0, 0), (2, 1.2, 3)])
-def test_a_poor_link_gets_only_what_averts_a_stall(buffer_s, least_mbit, most_mbit):
+def test_a_poor_link_gets_only_what_averts_a_stall(slot_of, buffer_s, least_mbit, most_mbit):
     links = served(slot_of([[0, 0]], [[0, 0], [20, 0], [0, 20], [700, 0]], [25, 25, 25, buffer_s]))
     assert least_mbit <= links.get("s3", (0, 0, 0))[2] <= most_mbit
 
 
-def test_an_idle_uav_takes_over_from_a_busy_one():
+def test_an_idle_uav_takes_over_from_a_busy_one(slot_of):
     links = served(slot_of([[0, 0], [330, 0]], [[100 + i, 0] for i in range(20)], 20, channels=2))
     assert np.bincount(
         [uav for uav, _, _ in links.values()], [share for _, share, _ in links.values()]
@@ -48,11 +36,11 @@ def test_an_idle_uav_takes_over_from_a_busy_one():
 
 
 @pytest.mark.parametrize("last", [0, 1])
-def test_nobody_is_handed_over_for_nothing(last):
+def test_nobody_is_handed_over_for_nothing(slot_of, last):
     slot = slot_of([[-50, 0], [50, 0]], [[1, 0]], 50, channels=2)
     assert served(replace(slot, last_uav=np.array([last])))["s0"][0] == last
 
 
-def test_one_without_a_player_gets_what_is_left():
+def test_one_without_a_player_gets_what_is_left(slot_of):
     links = served(slot_of([[0, 0]], [[0, 0]] * 2, [58, np.nan]))
     assert links["s1"][2] > 2
