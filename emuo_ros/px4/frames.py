@@ -93,11 +93,6 @@ def local_to_map(position_ned_m: Floats, local_origin: GeoPoint, frame: MapFrame
     return np.append(frame.to_map(point.latitude_deg, point.longitude_deg), point.altitude_m - (frame.altitude_m or 0))
 
 
-def map_to_local(position_m: Floats, local_origin: GeoPoint, frame: MapFrame) -> Floats:
-    """A map position (3,) in a vehicle's local frame."""
-    return swap_enu_ned(local_origin.offset_to(on_earth(position_m, frame)))
-
-
 class Patch:
     """`local_to_map` made linear near a local position: many times faster, and it turns velocities too."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from pymavlink.dialects.v20 import development as mavlink
 
 from emuo_ros.model.frame import MapFrame
-from emuo_ros.px4.frames import local_to_map, map_to_local, on_earth
+from emuo_ros.px4.frames import local_to_map, on_earth, swap_enu_ned
 from emuo_ros.px4.link import Fix, Telemetry
 
 HOME = MapFrame(47.397742, 8.545594, 489.4)
@@ -65,7 +65,7 @@ class Autopilot:
 
     def move_origin(self, origin):
         """The vehicle stays where it is, and counts from elsewhere."""
-        position = map_to_local(self.map_m, origin, HOME)
+        position = swap_enu_ned(origin.offset_to(on_earth(self.map_m, HOME)))
         self.ground += position[2] - self.position[2]
         self.jump(position - self.position)
         self.origin = origin

@@ -8,7 +8,7 @@ from px4_stand_in import HOME
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.frame import MapFrame
-from emuo_ros.px4.frames import GeoPoint, Patch, local_to_map, map_to_local, on_earth, parse_origin
+from emuo_ros.px4.frames import GeoPoint, Patch, local_to_map, on_earth, parse_origin, swap_enu_ned
 
 places = st.builds(GeoPoint, st.floats(-89, 89), st.floats(-180, 180), st.floats(-100, 4000))
 offsets = st.tuples(*[st.floats(-20_000, 20_000)] * 3).map(np.array)
@@ -37,7 +37,8 @@ def test_distance_and_bearing_from_the_origin_are_true(origin, offset_m):
 @given(places, offsets, offsets)
 def test_the_way_to_a_local_frame_and_back_loses_nothing(origin, pad_m, position_m):
     local, frame = origin.moved_by(pad_m), MapFrame(*vars(origin).values())
-    assert local_to_map(map_to_local(position_m, local, frame), local, frame) == pytest.approx(position_m, abs=1e-4)
+    local_m = swap_enu_ned(local.offset_to(on_earth(position_m, frame)))
+    assert local_to_map(local_m, local, frame) == pytest.approx(position_m, abs=1e-4)
 
 
 def test_local_frames_are_north_east_down():
