@@ -1,5 +1,5 @@
 import json
-import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -44,15 +44,14 @@ def test_a_definition_holds_each_nested_type_once(tmp_path):
     assert parts == [files["a/Top"], "MSG: a/Leaf\nint8 z", "MSG: b/Mid\na/Leaf w  # in m"]
 
 
-def test_the_manuals_recovery_lets_rosbags_open_a_cut_bag(fly, our_bag, tmp_path, monkeypatch):
+def test_the_examples_recovery_lets_rosbags_open_a_cut_bag(fly, our_bag, tmp_path, monkeypatch):
     from rosbags.highlevel import AnyReader
 
-    manual = (Path(__file__).parents[2] / "docs/bags.md").read_text(encoding="utf-8")
-    (snippet,) = [code for code in re.findall(r"```python\n(.*?)```", manual, re.DOTALL) if "recovered.mcap" in code]
     file = our_bag(fly(), "runs/demo/bag") / "bag_0.mcap"
     file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
     monkeypatch.chdir(tmp_path)
-    exec(snippet, {})
+    monkeypatch.setattr("sys.argv", ["recover_bag.py", str(file), "runs/demo/recovered.mcap"])
+    runpy.run_path(str(Path(__file__).parents[2] / "examples/recover_bag.py"))
     with AnyReader([Path("runs/demo/recovered.mcap")]) as bag:
         commands = [each for each in bag.connections if each.topic == "/uav_commands"]
         slots = [bag.deserialize(data, topic.msgtype).slot for topic, _, data in bag.messages(commands)]

@@ -55,10 +55,10 @@ class Spawner:
         self.started.append(Process(command, log, os.environ | (env or {})))
         return self.started[-1]
 
-    def node(self, name, *arguments, prefix=(), env=None, **parameters):
+    def node(self, name, *arguments, prefix=(), start=(), env=None, **parameters):
         settings = [word for key, value in parameters.items() for word in ("-p", f"{key}:={json.dumps(value)}")]
-        module = f"emuo_ros.nodes.{name}"
-        return self(*prefix, sys.executable, "-m", module, "--ros-args", *arguments, *settings, env=env)
+        start = start or ("-m", f"emuo_ros.nodes.{name}")
+        return self(*prefix, sys.executable, *start, "--ros-args", *arguments, *settings, env=env)
 
     def emuo(self, *arguments, env=None):
         return self(sys.executable, "-m", "emuo_ros.cli.main", *arguments, env=env)

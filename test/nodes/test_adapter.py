@@ -23,6 +23,13 @@ from emuo_ros.nodes.conversion import header, time_message
 from emuo_ros.nodes.topics import advertise, best_effort
 from emuo_ros.px4.waypoint import COAST_S
 
+# Every command then comes before the tick that follows the odometry.
+WITHOUT_STEERING = """
+from emuo_ros.nodes.adapter.node import AdapterNode, main
+AdapterNode.tick = lambda self: self._ports.report()
+main()
+"""
+
 
 def odometry(x, y, *, frame="map", yaw_rad=0.0, forward_mps=0.0):
     message = Odometry(header=header(time.time_ns()), child_frame_id="base_link")
@@ -224,7 +231,8 @@ def test_vehicles_with_origins_of_their_own_and_vehicles_that_cannot_be_where_th
 def test_vehicles_that_all_begin_at_zero_stay_refused_and_so_does_one_at_a_wrong_height(spawn, probe, send):
     frames = {"sunk.origin_deg": [48.001, 11.0, 0.0], "placed.offset_m": [0.0, 50.0]}
     ids = ["a", "b", "late_fix", "sunk", "placed"]
-    adapter = spawn.node("adapter", uav_ids=ids, origin_deg=[48, 11, 489], preset="field", slot_s=1, **frames)
+    settings = {"uav_ids": ids, "origin_deg": [48, 11, 489], "preset": "field", "slot_s": 1, **frames}
+    adapter = spawn.node("adapter", start=("-c", WITHOUT_STEERING), **settings)
     states, planner = probe.listen("uav_states"), advertise(probe.node, "uav_commands")
     goals = {name: probe.listen(f"{name}/goal_pose", PoseStamped) for name in ids}
     at_m = dict.fromkeys(ids, (0, 0)) | {"a": (0.3, 0), "b": (0, -0.2)}
