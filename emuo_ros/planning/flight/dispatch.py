@@ -177,7 +177,7 @@ class Dispatch:
             onward_m = navigator.way(via_m, pad_m[bound])[0] - via_m
             second_m = clip_length(onward_m, self.giving_way.stretch_m - length(first_m))
             points_m = np.stack([position_m[bound], first_m, second_m], axis=1).cumsum(axis=1)
-            on_time = [not self._homing.bookings[ids[k]].is_late for k in bound.tolist()]
+            on_time = np.array([not self._homing.bookings[ids[k]].is_late for k in bound.tolist()])
             order = np.lexsort((way_m, on_time, queues[bound], np.take(self._dead_ends.precedence(ids), bound)))
             claims = [Claim(bound[i], points_m[i]) for i in order] + claims
             leading_m[bound] = way_m

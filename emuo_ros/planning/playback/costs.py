@@ -8,7 +8,7 @@ from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART
 from emuo_ros.planning.slot import Slot
 
 _LEVELS = 25
-_COVERING = 1.5, 3.0  # times the area
+_COVERING = 0.5, 1.0  # UAVs for each square that has people in it, and that one UAV reaches whole
 _SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the best
 _BLUR_PART = 0.1  # of a buffer: how much wider the range of the bitrates is taken to be
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
@@ -27,9 +27,9 @@ def scarcity_of(slot: Slot) -> float:
 
 
 def coverage_of(slot: Slot) -> float:
-    """0 where UAVs must roam to reach everyone, and 1 where they reach the whole area several times over."""
-    times = len(slot.uav_ids) * np.pi * (slot.radio.reach_m / slot.params.area_m) ** 2
-    return float(np.interp(times, _COVERING, (0, 1)))
+    """0 where UAVs must roam to reach everyone, and 1 where they can do so hovering."""
+    squares = np.unique((slot.subscriber_m // (np.sqrt(2) * slot.radio.reach_m)) @ [1, 1j])
+    return float(np.interp(len(slot.uav_ids) / max(len(squares), 1), _COVERING, (0, 1)))
 
 
 class Costs:

@@ -67,6 +67,7 @@ class Outlook:
         if self._detour_m is not None:
             node = ways.nodes(ways.cells(np.array([flyer.point_m], np.complex64)))[0]
             self._keenness *= self._detour_m[node] < NO_WAY_M
+        self._station_detour_m = None if flyer.station_m is None else ways.detours_m(np.array([flyer.station_m]))
         self.wants = self._wants()
 
     def before(self, t: int, level_s: Floats) -> Floats:
@@ -110,17 +111,21 @@ class Outlook:
         filling = total(count * (to_come.take(state) - costs.look_up(table, self._first.take(person), after_s)))
         stake = filling * (total(appetite * (1 - part)) / wanted) ** 0.25
 
-        gain = filling + self._weight_s[t] * (relief - self._astray(point_m)) - total(link.harm)
+        gain = filling + self._weight_s[t] * (relief - self._astray(point_m, cells)) - total(link.harm)
         level_s = level_s.repeat(moves, axis=0)
         level_s.put(pair, after_s)
         return Visits(gain, self._promise(to_come - table[:, -1], ground_m, cells, filling), level_s, plenty, stake)
 
-    def _astray(self, point_m: Points) -> Floats | float:
-        """What a second so far from its station costs."""
+    def _astray(self, point_m: Points, cells: Ints) -> Floats | float:
+        """What a second so far from its station costs, by the way round the zones."""
         if self._station_m is None:
             return 0.0
         reach_m = min(self._slot.radio.reach_m, _MOST_REACH_ALTITUDES * self._slot.params.altitude_m)
-        reaches = np.abs(point_m.ravel() - self._station_m) / reach_m
+        way_m = np.abs(point_m - self._station_m)
+        if self._station_detour_m is not None:
+            detour_m = self._station_detour_m[self._ways.nodes(cells), 0]
+            way_m += detour_m * (detour_m < NO_WAY_M)
+        reaches = way_m.ravel() / reach_m
         return np.asarray(_STATION_PULL * self._costs.station_weight * (np.hypot(reaches, 1) - 1))
 
     def _promise(self, wants: Floats, ground_m: Floats, cells: Ints, taken: Floats) -> Floats:

@@ -60,3 +60,9 @@ def test_under_a_wide_cone_uavs_spread_out_although_all_are_fed():
     people_m = np.random.default_rng(0).normal(np.repeat([[200, 500], [800, 500]], 5, axis=0), 20)
     path = path_m("mission", [[480, 500], [520, 500]], people_m, 58, 25, min_elevation_deg=10)
     assert np.sort(path[-1, :, 0]) == pytest.approx([200, 800], abs=80)
+
+
+def test_with_a_uav_for_each_of_a_few_people_they_fly_over_them_before_a_wall_gets_in_the_way():
+    people_m = [[250, 400], [550, 400]]
+    path = path_m("town", [[370, 400], [430, 400]], people_m, 58, 20, environment="free_space")
+    assert length(path[-1] - people_m).max() < 40
