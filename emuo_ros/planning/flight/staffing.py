@@ -11,6 +11,7 @@ from emuo_ros.model.params import Params
 from emuo_ros.planning.safety.traffic import Paths
 
 _PEOPLE_PER_UAV = 5  # who stand together and share its air time
+_REUSE = 2  # UAVs on a channel over the smallest crowd. Each more needs a square of its own, or it only interferes
 _MEMORY_S = 120.0  # of the most that were needed
 _PATIENCE_S = 30.0  # before a spare UAV is sent to rest
 _CLEARED_S = 20.0  # for which a clearance to take off holds
@@ -18,7 +19,7 @@ _RESERVED_S = 30.0  # for which the sky is kept free, in case the UAV took off l
 
 
 class Staffing:
-    """Errs toward flying: a UAV is spare only if every small group of people has one without it."""
+    """Errs toward flying: a UAV is spare only if every small group has one without it, or it would only interfere."""
 
     def __init__(self, params: Params) -> None:
         self._params = params
@@ -31,6 +32,8 @@ class Staffing:
         if params.time_sharing and count < _PEOPLE_PER_UAV * fleet:
             cells = np.floor(people_m / (min(params.cone_m, params.altitude_m) / 2))
             count = int(np.ceil(np.unique(cells, axis=0, return_counts=True)[1] / _PEOPLE_PER_UAV).sum())
+        if params.time_sharing and count > (least := _REUSE * params.channels):
+            count = min(count, max(params.channels * _squares(people_m, min(params.cone_m, params.altitude_m)), least))
         if count >= self._most or time_s > self._most_at_s + _MEMORY_S:
             self._most, self._most_at_s = count, time_s
         return max(self._most, 1)
@@ -72,6 +75,11 @@ class Staffing:
 
     def _since_cleared_s(self, uavs: Uavs, time_s: float) -> Floats:
         return time_s - np.array([self._cleared_s.get(name, -np.inf) for name in uavs.ids])
+
+
+def _squares(people_m: Floats, side_m: float) -> int:
+    """How many squares have people in them."""
+    return len(np.unique(((people_m - people_m.min(axis=0)) // side_m) @ [1, 1j]))
 
 
 def is_ready(uavs: Uavs) -> Bools:
