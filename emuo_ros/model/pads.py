@@ -60,11 +60,12 @@ def _pads(
 def _open_ground(airspace: Airspace, site: Site, base_m: Floats, pitch_m: float, count: int) -> Iterator[Floats]:
     """Points (n, 2), nearest the base first: a grid on a bare map, and in a real place wherever there is room."""
     rings = math.isqrt(count) + 1
-    if site.is_bare and airspace.is_plain:
-        yield _on_open_ground(airspace, site, _grid_m(base_m, pitch_m, rings))
+    if site.is_bare:
+        ground_m = _on_open_ground(airspace, site, _grid_m(base_m, pitch_m, rings))
+        yield ground_m if airspace.is_plain else ground_m[~_bars_a_gate(airspace, ground_m, pitch_m / 3)]
         return
     rings *= 4
-    steps = 1 if site.is_bare else max(min(_FINE_STEPS, _MOST_RINGS // rings), 1)
+    steps = max(min(_FINE_STEPS, _MOST_RINGS // rings), 1)
     grid_m = _grid_m(base_m, pitch_m / steps, rings * steps)
     # A pad behind a barrier may be a long flight from the others, and one beside it may block the way along it.
     for in_sight, room_m in ((True, pitch_m / 3), (False, pitch_m / 3), (False, 0.0)):
@@ -74,6 +75,14 @@ def _open_ground(airspace: Airspace, site: Site, base_m: Floats, pitch_m: float,
                 paths = straight_paths(np.broadcast_to(base_m, ground_m.shape), ground_m)
                 ground_m = ground_m[prepared.covers(airspace.region, paths)]
             yield ground_m[airspace.room_m(ground_m, ground_m, pitch_m) >= room_m]
+
+
+def _bars_a_gate(airspace: Airspace, points_m: Floats, radius_m: float) -> Bools:
+    """At which points (n, 2) a UAV that others keep this far from would cut the airspace in two."""
+    bars = airspace.room_m(points_m, points_m, 2 * radius_m) < radius_m
+    rest = shapely.difference(airspace.region, shapely.buffer(shapely.points(points_m[bars]), radius_m))
+    bars[bars] = shapely.get_num_geometries(rest) > len(airspace.parts)
+    return np.asarray(bars)
 
 
 def _grid_m(centre_m: Floats, step_m: float, rings: int) -> Floats:
