@@ -140,6 +140,17 @@ def test_fleets_and_crowds_of_any_size_follow_each_other(fly, preset):
     assert (figures["breaches"], figures["fallbacks"]) == ({}, {})
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_person_absurdly_far_away_leaves_the_others_served(fly):
+    def with_a_stray(seen):
+        position_m = np.vstack([[1e20, 0], seen.subscribers.position_m[1:]])
+        return replace(seen, subscribers=replace(seen.subscribers, position_m=position_m))
+
+    figures, plans, _ = fly("town", see=with_a_stray, uavs=2, subscribers=10, slots=4, vertical_flight=False)
+    assert figures["fallbacks"] == {}
+    assert len(plans[-1].links.subscriber_ids) >= 4
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [

@@ -31,7 +31,10 @@ class Stations:
         return {serving[k].name: complex(centres_m[j]) for k, j in zip(*linear_sum_assignment(away_m**2), strict=True)}
 
     def _follow(self, slot: Slot, count: int) -> Floats:
-        people_m, spread_m = slot.subscriber_m.copy(), np.inf
+        # Someone far beyond the fence counts as just outside it, or they would get a centre to themselves.
+        low_m, high_m = slot.params.airspace.bounds_m
+        reach_m = min(slot.radio.reach_m, slot.params.altitude_m)
+        people_m, spread_m = slot.subscriber_m.clip(low_m - reach_m, high_m + reach_m), np.inf
         if count == self._count:
             self._centres_m, spread_m = kmeans(people_m, self._centres_m, thresh=1)
         if count != self._count or slot.number % _FRESH_SLOTS == 0:

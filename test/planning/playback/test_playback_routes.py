@@ -66,3 +66,10 @@ def test_with_a_uav_for_each_of_a_few_people_they_fly_over_them_before_a_wall_ge
     people_m = [[250, 400], [550, 400]]
     path = path_m("town", [[370, 400], [430, 400]], people_m, 58, 20, environment="free_space")
     assert length(path[-1] - people_m).max() < 40
+
+
+def test_someone_far_beyond_the_fence_draws_no_uav_away_from_the_crowd():
+    groups_m = [[150, 400], [500, 400]]
+    people_m = np.random.default_rng(0).normal(np.repeat(groups_m, 20, axis=0), 30)
+    path = path_m("town", groups_m, [*people_m, [400, 50_000]], 8, 30)
+    assert length(path[-1] - groups_m).max() < 80
