@@ -110,9 +110,9 @@ def test_demand_is_optional_for_each_person_and_row(load, name, cell):
 
 
 def test_ids_are_text_in_natural_order(load):
-    ids = ["s10", "s2", "#7", "Zoe\u0308", "Zoë ", "007"]
+    ids = ["s10", "s2", "#7", "Zoe\u0308", "Zoë ", "007", "%x", "//y"]
     tracks = load("id,time,x,y\n" + "".join(f"{name},0,1,1\n" for name in ids))
-    assert tracks.ids == ("007", "#7", "Zoë", "s2", "s10")
+    assert tracks.ids == ("007", "#7", "%x", "//y", "Zoë", "s2", "s10")
     assert "'#7' and '007' look alike" in tracks.notes[0]
 
 

@@ -77,8 +77,8 @@ class _RowReader:
         if not "".join(row).strip(" \t\n\xa0-=:+#`") or row == self._layout.unit_names:  # empty, or a rule
             return False
         if is_a_comment(row[0]):
-            # An id may be #7, and a spreadsheet shows ### for what is too wide.
-            is_id = self._first_role == "id" and re.match(r"#\w", row[0]) and len(row) == len(self._names)
+            # An id may be #7 or %7, and a spreadsheet shows ### for what is too wide.
+            is_id = self._first_role == "id" and re.match(r"(#|%|//)\w", row[0]) and len(row) == len(self._names)
             return bool((is_id or re.fullmatch("#{4,}", row[0])) and any(map(is_number, row[1:])))
         if any(map(is_number, row)) or len(set(map(simplified, row)) & set(self._names) - {""}) < 2:
             return True
