@@ -228,11 +228,12 @@ def test_vehicles_with_origins_of_their_own_and_vehicles_that_cannot_be_where_th
     assert (origins[0].source, origins[0].latitude_deg) == ("/adapter", 48)
 
 
-def test_vehicles_that_all_begin_at_zero_stay_refused_and_so_does_one_at_a_wrong_height(spawn, probe, send):
+@pytest.mark.parametrize("start", [(), ("-c", WITHOUT_STEERING)], ids=["as it is", "commands before any tick"])
+def test_vehicles_that_all_begin_at_zero_stay_refused_and_so_does_one_at_a_wrong_height(spawn, probe, send, start):
     frames = {"sunk.origin_deg": [48.001, 11.0, 0.0], "placed.offset_m": [0.0, 50.0]}
     ids = ["a", "b", "late_fix", "sunk", "placed"]
     settings = {"uav_ids": ids, "origin_deg": [48, 11, 489], "preset": "field", "slot_s": 1, **frames}
-    adapter = spawn.node("adapter", start=("-c", WITHOUT_STEERING), **settings)
+    adapter = spawn.node("adapter", start=start, **settings)
     states, planner = probe.listen("uav_states"), advertise(probe.node, "uav_commands")
     goals = {name: probe.listen(f"{name}/goal_pose", PoseStamped) for name in ids}
     at_m = dict.fromkeys(ids, (0, 0)) | {"a": (0.3, 0), "b": (0, -0.2)}
