@@ -69,6 +69,11 @@ def segment_gap(start_a: Floats, end_a: Floats, start_b: Floats, end_b: Floats) 
     return np.asarray(gaps[dot(gaps, gaps).argmin(axis=0), np.arange(len(start_a))] * ~crossing[:, None])
 
 
+def occupied_squares(points: Floats, side_m: float) -> int:
+    """How many squares of a grid from the origin hold any of `points` (n, 2)."""
+    return len(np.unique((points // side_m) @ [1, 1j]))
+
+
 def close_pairs(points: Floats, radius_m: Floats) -> tuple[Ints, Ints]:
     """Indices (i < j) of the discs round `points` (n, 2) that overlap, in order."""
     if len(points) <= _FEW:

@@ -92,8 +92,7 @@ def _grid_m(centre_m: Floats, step_m: float, rings: int) -> Floats:
 
 def _on_open_ground(airspace: Airspace, site: Site, points_m: Floats) -> Floats:
     points_m = points_m[airspace.is_open(points_m)]
-    built_on = site.buildings.tree.query(shapely.points(points_m), "dwithin", PAD_CLEARANCE_M)[0]
-    return np.delete(points_m, built_on, axis=0)
+    return points_m[site.buildings.are_clear_of(points_m, PAD_CLEARANCE_M)]
 
 
 def _with_more(pads_m: Floats, options_m: Floats, apart_m: float, count: int) -> Floats:

@@ -102,8 +102,7 @@ def ways_are_clear(params: Params, start_m: Floats, ends_m: Floats, others_m: Fl
 
 def _off_the_roofs_m(params: Params, options_m: Floats) -> Floats:
     """The first of the options (n, 2) with open ground under it, for a failsafe that lands; or else the first."""
-    built_on = params.site.buildings.tree.query(shapely.points(options_m), "dwithin", PAD_CLEARANCE_M)[0]
-    return np.asarray(options_m[np.isin(np.arange(len(options_m)), built_on).argmin()])
+    return np.asarray(options_m[params.site.buildings.are_clear_of(options_m, PAD_CLEARANCE_M).argmax()])
 
 
 def _free(

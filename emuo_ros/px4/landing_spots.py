@@ -5,12 +5,13 @@ import shapely
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.geometry import heading, squared_distances
+from emuo_ros.model.pads import PAD_CLEARANCE_M
 from emuo_ros.model.params import Params
 from emuo_ros.px4.departure import crossing_height_m, in_airspace
 
 REACH_M = 80.0
 _LEAST_HEIGHT_M = 30.0  # away from the pads, trees and wires are not known
-_WALL_BERTH_M, _VEHICLE_BERTH_M = 4.0, 2.4
+_VEHICLE_BERTH_M = 2.4
 _RADII_M = np.arange(4.0, REACH_M + 1, 4.0)
 _BEARINGS = heading(np.linspace(0, 2 * np.pi, 24, endpoint=False))
 _OFFSETS_M = np.vstack([np.zeros(2), (_RADII_M[:, None, None] * _BEARINGS).reshape(-1, 2)])
@@ -31,8 +32,7 @@ def beside(pad_m: Floats, taken_m: Floats) -> Floats:
 def ranked_spots(params: Params, point_m: Floats, people_m: Floats, clearance_m: float) -> Floats:
     """The spots (n, 2) within reach and off the buildings: those clear of `people_m` by distance, then the roomiest."""
     spots_m = point_m + _OFFSETS_M
-    if len(buildings := params.site.buildings):
-        spots_m = np.delete(spots_m, buildings.tree.query(shapely.points(spots_m), "dwithin", _WALL_BERTH_M)[0], axis=0)
+    spots_m = spots_m[params.site.buildings.are_clear_of(spots_m, PAD_CLEARANCE_M)]
     near_m = people_m[squared_distances(people_m, point_m[None])[:, 0] < (REACH_M + clearance_m) ** 2]
     room_m2 = squared_distances(spots_m, near_m).min(axis=1, initial=clearance_m**2)
     spots_m = spots_m[np.argsort(-room_m2, kind="stable")]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from emuo_ros.model.arrays import Bools, Floats
-from emuo_ros.model.geometry import length, nearest_on_segment
+from emuo_ros.model.geometry import length, nearest_on_segment, occupied_squares
 from emuo_ros.model.observation import Phase, UavMode, Uavs
 from emuo_ros.model.params import Params
 from emuo_ros.planning.safety.traffic import Paths
@@ -29,11 +29,13 @@ class Staffing:
     def needed(self, people_m: Floats, fleet: int, time_s: float) -> int:
         """How many UAVs should fly, for people at (M, 2)."""
         params, count = self._params, len(people_m)
+        reach_m = min(params.cone_m, params.altitude_m)
         if params.time_sharing and count < _PEOPLE_PER_UAV * fleet:
-            cells = np.floor(people_m / (min(params.cone_m, params.altitude_m) / 2))
+            cells = np.floor(people_m / (reach_m / 2))
             count = int(np.ceil(np.unique(cells, axis=0, return_counts=True)[1] / _PEOPLE_PER_UAV).sum())
         if params.time_sharing and count > (least := _REUSE * params.channels):
-            count = min(count, max(params.channels * _squares(people_m, min(params.cone_m, params.altitude_m)), least))
+            squares = occupied_squares(people_m - people_m.min(axis=0), reach_m)
+            count = min(count, max(params.channels * squares, least))
         if count >= self._most or time_s > self._most_at_s + _MEMORY_S:
             self._most, self._most_at_s = count, time_s
         return max(self._most, 1)
@@ -75,11 +77,6 @@ class Staffing:
 
     def _since_cleared_s(self, uavs: Uavs, time_s: float) -> Floats:
         return time_s - np.array([self._cleared_s.get(name, -np.inf) for name in uavs.ids])
-
-
-def _squares(people_m: Floats, side_m: float) -> int:
-    """How many squares have people in them."""
-    return len(np.unique(((people_m - people_m.min(axis=0)) // side_m) @ [1, 1j]))
 
 
 def is_ready(uavs: Uavs) -> Bools:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from emuo_ros.model.arrays import Floats, Ints
+from emuo_ros.model.geometry import occupied_squares
 from emuo_ros.model.params import Params
 from emuo_ros.planning.needs.players import HIGH_PART, LOW_PART
 from emuo_ros.planning.slot import Slot
@@ -13,7 +14,7 @@ _SCARCE_LOADS = 0.2, 0.6  # of what the fleet could send if every link were the 
 _BLUR_PART = 0.1  # of a buffer: how much wider the range of the bitrates is taken to be
 _RISK_PART = 0.2  # of a buffer: a stall counts in part from so long before it is due
 _PATIENCE_S = 15.0  # of waiting add a stall's price again: sooner than for the scheduler, as a UAV must get there
-_OVERDUE_S = 33.0  # and so does the cube of the wait in these, so that nobody is left for a minute
+_OVERDUE_S = 33.0  # and so does the cube of the wait in these, so that the longest waits end first
 _SWITCHING = 1.5  # the changes of bitrate on the way down and up add half to the bitrate that is lost
 _HALF_LIFE_BUFFERS = 1.0, 0.45  # with ample air time, and with scarce: then no buffer is filled for long
 _NEXT_VISIT_BUFFERS = 0.7  # the mean wait for one, beyond the horizon
@@ -28,8 +29,8 @@ def scarcity_of(slot: Slot) -> float:
 
 def coverage_of(slot: Slot) -> float:
     """0 where UAVs must roam to reach everyone, and 1 where they can do so hovering."""
-    squares = np.unique((slot.subscriber_m // (np.sqrt(2) * slot.radio.reach_m)) @ [1, 1j])
-    return float(np.interp(len(slot.uav_ids) / max(len(squares), 1), _COVERING, (0, 1)))
+    squares = occupied_squares(slot.subscriber_m, np.sqrt(2) * slot.radio.reach_m)
+    return float(np.interp(len(slot.uav_ids) / max(squares, 1), _COVERING, (0, 1)))
 
 
 class Costs:
