@@ -39,6 +39,13 @@ def leads_home(params: ParamValues, points_m: Floats) -> Bools:
     return np.asarray(airspace.part_of(points_m) == airspace.part_of(pads_m[:1]))
 
 
+def off_the_buildings(site: Site, points_m: Floats) -> Bools:
+    """At which points (n, 2) no building is too near for a landing."""
+    clear = np.ones(len(points_m), bool)
+    clear[site.buildings.tree.query(shapely.points(points_m), "dwithin", PAD_CLEARANCE_M)[0]] = False
+    return clear
+
+
 @lru_cache(maxsize=16)
 def _pads(
     airspace: Airspace, site: Site, base: tuple[float, ...], pitch_m: float, drawn_apart_m: float, count: int
@@ -92,7 +99,7 @@ def _grid_m(centre_m: Floats, step_m: float, rings: int) -> Floats:
 
 def _on_open_ground(airspace: Airspace, site: Site, points_m: Floats) -> Floats:
     points_m = points_m[airspace.is_open(points_m)]
-    return points_m[site.buildings.are_clear_of(points_m, PAD_CLEARANCE_M)]
+    return points_m[off_the_buildings(site, points_m)]
 
 
 def _with_more(pads_m: Floats, options_m: Floats, apart_m: float, count: int) -> Floats:

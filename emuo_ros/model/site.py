@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from emuo_ros.model.arrays import Bools, Floats
+from emuo_ros.model.arrays import Floats
 from emuo_ros.model.frame import MapFrame
 
 
@@ -51,12 +51,6 @@ class Buildings:
     def tree(self) -> shapely.STRtree:
         """An index of the footprints."""
         return shapely.STRtree(self.footprints)
-
-    def are_clear_of(self, points_m: Floats, clearance_m: float) -> Bools:
-        """Which points (n, 2) are further than this from every building."""
-        clear = np.ones(len(points_m), bool)
-        clear[self.tree.query(shapely.points(points_m), "dwithin", clearance_m)[0]] = False
-        return clear
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ import shapely
 from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.geometry import heading, length, nearest_on_segment, segment_gap
-from emuo_ros.model.pads import PAD_CLEARANCE_M
+from emuo_ros.model.pads import off_the_buildings
 from emuo_ros.model.params import Params
 
 WANDER_M = 2.0  # of a hovering vehicle, with room to spare
@@ -102,7 +102,7 @@ def ways_are_clear(params: Params, start_m: Floats, ends_m: Floats, others_m: Fl
 
 def _off_the_roofs_m(params: Params, options_m: Floats) -> Floats:
     """The first of the options (n, 2) with open ground under it, for a failsafe that lands; or else the first."""
-    return np.asarray(options_m[params.site.buildings.are_clear_of(options_m, PAD_CLEARANCE_M).argmax()])
+    return np.asarray(options_m[off_the_buildings(params.site, options_m).argmax()])
 
 
 def _free(

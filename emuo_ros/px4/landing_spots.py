@@ -5,7 +5,7 @@ import shapely
 
 from emuo_ros.model.arrays import Floats
 from emuo_ros.model.geometry import heading, squared_distances
-from emuo_ros.model.pads import PAD_CLEARANCE_M
+from emuo_ros.model.pads import off_the_buildings
 from emuo_ros.model.params import Params
 from emuo_ros.px4.departure import crossing_height_m, in_airspace
 
@@ -32,7 +32,7 @@ def beside(pad_m: Floats, taken_m: Floats) -> Floats:
 def ranked_spots(params: Params, point_m: Floats, people_m: Floats, clearance_m: float) -> Floats:
     """The spots (n, 2) within reach and off the buildings: those clear of `people_m` by distance, then the roomiest."""
     spots_m = point_m + _OFFSETS_M
-    spots_m = spots_m[params.site.buildings.are_clear_of(spots_m, PAD_CLEARANCE_M)]
+    spots_m = spots_m[off_the_buildings(params.site, spots_m)]
     near_m = people_m[squared_distances(people_m, point_m[None])[:, 0] < (REACH_M + clearance_m) ** 2]
     room_m2 = squared_distances(spots_m, near_m).min(axis=1, initial=clearance_m**2)
     spots_m = spots_m[np.argsort(-room_m2, kind="stable")]
