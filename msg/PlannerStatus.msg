@@ -18,6 +18,15 @@ uint32 commanded_uavs
 string[] silent_uav_id
 uint32 subscribers
 
-# Input messages dropped since the node started, one row for each cause.
+# Input messages dropped since the node started, one row for each cause:
+#   late, early             further from the clock than state_timeout_s and two slots, or for another slot
+#   repeated, out_of_order  no newer than one before it
+#   not_finite, out_of_range, jumped
+#                           an impossible value
+#   too_far                 100 km outside the geofence, as UTM coordinates are
+#   mismatched              arrays of different lengths, or a command for another start
+#   wrong_frame             not in "map"
+#   bad_id                  an id that is empty, doubled or over 256 characters
+#   too_many                it would make more than 1024 UAVs or 100,000 subscribers
 string[] dropped_cause
 uint64[] dropped_count

@@ -1,6 +1,12 @@
 """The players' queues, and what a bit is worth to each.
 
-Worth is in points of the playback score: a chunk's Mbit/s, less `stall_weight` for each second of stall.
+Worth is in points of the playback score: a chunk's Mbit/s, less `stall_weight` for each second of stall. With l seconds
+in a buffer of S, chunks of C seconds, the player's bitrate b(l), u seconds without a picture and w for that weight,
+a Mbit is worth
+
+    (1 + min(u / 30, 2)) · [(1.5 - l/S) (b_max / b(l))^0.3 / C + w exp(-((l - δt)⁺ / (δt + C/4))²) / b_min]
+
+The missing bits of a begun chunk count as a debt against l.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,11 @@
-"""What a UAV gains by being somewhere at each step, given the routes of the others."""
+"""What a UAV gains by being somewhere at each step, given the routes of the others.
+
+A player's cost to come, at the level l and with l' a step later, is
+
+    J_t(l) = discount_t Δt [lost bitrate(l') + stall(l') / (1 + r_t / b_max)] + J_{t+1}(l')
+
+where r_t is the best link's rate, and only the others fill the buffer. Their later steps are trusted less.
+"""
 
 from dataclasses import dataclass
 
