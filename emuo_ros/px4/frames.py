@@ -24,15 +24,8 @@ class GeoPoint:
     def __str__(self) -> str:
         return f"{self.latitude_deg:.7f},{self.longitude_deg:.7f},{self.altitude_m:.1f}"
 
-    def offset_to(self, point: "GeoPoint") -> Floats:
-        """East, north and up (3,) from here to `point`, on the azimuthal equidistant projection."""
-        east, north, up = self._axes() @ point._axes()[2]
-        sine = math.hypot(east, north)
-        scale_m = EARTH_RADIUS_M * (math.atan2(sine, up) / sine if sine else 1.0)
-        return np.array([east * scale_m, north * scale_m, point.altitude_m - self.altitude_m])
-
     def moved_by(self, offset_m: Floats) -> "GeoPoint":
-        """The point east, north and up (3,) of here: the inverse of `offset_to`."""
+        """The point east, north and up (3,) of here, on the azimuthal equidistant projection."""
         east, north = offset_m[:2] / EARTH_RADIUS_M
         angle = math.hypot(east, north)
         shrink = math.sin(angle) / angle if angle else 1.0

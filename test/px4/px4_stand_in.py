@@ -8,7 +8,7 @@ import numpy as np
 from pymavlink.dialects.v20 import development as mavlink
 
 from emuo_ros.model.frame import MapFrame
-from emuo_ros.px4.frames import local_to_map, on_earth, swap_enu_ned
+from emuo_ros.px4.frames import local_to_map, on_earth
 from emuo_ros.px4.link import Fix, Telemetry
 
 HOME = MapFrame(47.397742, 8.545594, 489.4)
@@ -16,6 +16,15 @@ MODES = {"Position": (3, 0), "Hold": (4, 3), "Return": (4, 5), "Land": (4, 6), "
 # PX4's onboard mode, though it sends the position three times as often.
 RATES_HZ = {"HEARTBEAT": 1, "LOCAL_POSITION_NED": 10, "ESTIMATOR_STATUS": 1, "SYS_STATUS": 5, "BATTERY_STATUS": 0.5}
 RATES_HZ["CURRENT_MODE"] = 0.5
+
+
+def local_position_m(origin, point):
+    """North, east and down, as PX4 projects them."""
+    a, b, turn = np.radians([origin.latitude_deg, point.latitude_deg, point.longitude_deg - origin.longitude_deg])
+    north, east = math.cos(a) * math.sin(b) - math.sin(a) * math.cos(b) * math.cos(turn), math.cos(b) * math.sin(turn)
+    sine, cosine = math.hypot(north, east), math.sin(a) * math.sin(b) + math.cos(a) * math.cos(b) * math.cos(turn)
+    scale_m = 6_371_000 * (math.atan2(sine, cosine) / sine if sine else 1)
+    return np.array([north * scale_m, east * scale_m, origin.altitude_m - point.altitude_m])
 
 
 class Autopilot:
@@ -65,7 +74,7 @@ class Autopilot:
 
     def move_origin(self, origin):
         """The vehicle stays where it is, and counts from elsewhere."""
-        position = swap_enu_ned(origin.offset_to(on_earth(self.map_m, HOME)))
+        position = local_position_m(origin, on_earth(self.map_m, HOME))
         self.ground += position[2] - self.position[2]
         self.jump(position - self.position)
         self.origin = origin

@@ -1,25 +1,26 @@
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from px4_stand_in import HOME
+from px4_stand_in import HOME, local_position_m
 
 from emuo_ros.model.errors import InputError
 from emuo_ros.model.frame import MapFrame
-from emuo_ros.px4.frames import GeoPoint, Patch, local_to_map, on_earth, parse_origin, swap_enu_ned
+from emuo_ros.px4.frames import GeoPoint, Patch, local_to_map, on_earth, parse_origin
 
 places = st.builds(GeoPoint, st.floats(-89, 89), st.floats(-180, 180), st.floats(-100, 4000))
 offsets = st.tuples(*[st.floats(-20_000, 20_000)] * 3).map(np.array)
 
 
 def test_a_degree_is_as_long_as_on_the_sphere_of_px4():
-    assert GeoPoint(47, 8, 0).offset_to(GeoPoint(48, 8, 5)) == pytest.approx([0, 111_194.93, 5], abs=0.01)
+    assert astuple(GeoPoint(47, 8, 0).moved_by(np.array([0, 111_194.93, 5]))) == pytest.approx([48, 8, 5], abs=1e-7)
 
 
 def test_the_date_line_is_no_edge():
-    assert GeoPoint(0, 179.999, 0).offset_to(GeoPoint(0, -179.999, 0)) == pytest.approx([222.39, 0, 0], abs=0.01)
+    assert GeoPoint(0, 179.999, 0).moved_by(np.array([222.39, 0, 0])).longitude_deg == pytest.approx(-179.999, abs=1e-7)
 
 
 @given(places, offsets)
@@ -37,7 +38,7 @@ def test_distance_and_bearing_from_the_origin_are_true(origin, offset_m):
 @given(places, offsets, offsets)
 def test_the_way_to_a_local_frame_and_back_loses_nothing(origin, pad_m, position_m):
     local, frame = origin.moved_by(pad_m), MapFrame(*vars(origin).values())
-    local_m = swap_enu_ned(local.offset_to(on_earth(position_m, frame)))
+    local_m = local_position_m(local, on_earth(position_m, frame))
     assert local_to_map(local_m, local, frame) == pytest.approx(position_m, abs=1e-4)
 
 

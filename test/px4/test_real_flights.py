@@ -18,6 +18,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from px4_stand_in import local_position_m
 from pymavlink.dialects.v20 import common as mavlink
 
 from emuo_ros import UavMode
@@ -83,7 +84,7 @@ def landings_m(run, count):
             begun, ended = (run.log.count(f"uav{k + 1} {phase}") for phase in ("landing", "landed"))
             if begun > ended:
                 with contextlib.suppress(subprocess.SubprocessError, TypeError):  # PX4 ends with the last landing
-                    landings[k, begun] = math.hypot(*pad.offset_to(truth(k)))
+                    landings[k, begun] = math.hypot(*local_position_m(pad, truth(k)))
         time.sleep(1)
     return list(landings.values())
 
