@@ -1,7 +1,7 @@
 """The pads on which UAVs land."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +18,9 @@ PAD_CLEARANCE_M = 4.0  # from a wall, for a pad that the operator did not draw
 _FINE_STEPS = 12  # to a pitch
 _POINTS_AT_ONCE = 4096
 _MOST_RINGS = 600
+# In sight of the base, and pitches from barriers: a pad behind one may be a long flight away, and one beside it may
+# block the way along it.
+_WISHES = (True, 1 / 3), (False, 1 / 3), (False, 0.0)
 
 
 def landing_pads(params: ParamValues, fleet: int = 0) -> Floats:
@@ -53,18 +56,22 @@ def _pads(
     base_m = np.array(base)
     drawn_m = site.pads_m[airspace.is_open(site.pads_m)]
     home = airspace.part_of(np.vstack([drawn_m, base_m])[:1])
-    pads_m = _with_more(np.empty((0, 2)), drawn_m[airspace.part_of(drawn_m) == home], drawn_apart_m, count)
-    for ground_m in _open_ground(airspace, site, base_m, pitch_m, count):
+    own_m = _with_more(np.empty((0, 2)), drawn_m[airspace.part_of(drawn_m) == home], drawn_apart_m, count)
+    for wishes in (_WISHES, _WISHES[-1:]):  # in a tight place, the best ground may leave no room for the last pad
+        pads_m, grounds_m = own_m, _open_ground(airspace, site, base_m, pitch_m, count, wishes)
+        while len(pads_m) < count and (ground_m := next(grounds_m, None)) is not None:
+            pads_m = _with_more(pads_m, ground_m[airspace.part_of(ground_m) == home], 0.999 * pitch_m, count)
         if len(pads_m) == count:
             break
-        pads_m = _with_more(pads_m, ground_m[airspace.part_of(ground_m) == home], 0.999 * pitch_m, count)
     if len(pads_m) < count:  # as a last resort, those that only some of the fleet can reach
         grid_m = _grid_m(base_m, pitch_m, math.isqrt(count) + 1)
         pads_m = _with_more(pads_m, _on_open_ground(airspace, site, grid_m), 0.999 * pitch_m, count)
     return read_only(pads_m)
 
 
-def _open_ground(airspace: Airspace, site: Site, base_m: Floats, pitch_m: float, count: int) -> Iterator[Floats]:
+def _open_ground(
+    airspace: Airspace, site: Site, base_m: Floats, pitch_m: float, count: int, wishes: Sequence[tuple[bool, float]]
+) -> Iterator[Floats]:
     """Points (n, 2), nearest the base first: a grid on a bare map, and in a real place wherever there is room."""
     rings = math.isqrt(count) + 1
     if site.is_bare:
@@ -74,14 +81,13 @@ def _open_ground(airspace: Airspace, site: Site, base_m: Floats, pitch_m: float,
     rings *= 4
     steps = max(min(_FINE_STEPS, _MOST_RINGS // rings), 1)
     grid_m = _grid_m(base_m, pitch_m / steps, rings * steps)
-    # A pad behind a barrier may be a long flight from the others, and one beside it may block the way along it.
-    for in_sight, room_m in ((True, pitch_m / 3), (False, pitch_m / 3), (False, 0.0)):
+    for in_sight, room_pitches in wishes:
         for first in range(0, len(grid_m), _POINTS_AT_ONCE):
             ground_m = _on_open_ground(airspace, site, grid_m[first : first + _POINTS_AT_ONCE])
             if in_sight:
                 paths = straight_paths(np.broadcast_to(base_m, ground_m.shape), ground_m)
                 ground_m = ground_m[prepared.covers(airspace.region, paths)]
-            yield ground_m[airspace.room_m(ground_m, ground_m, pitch_m) >= room_m]
+            yield ground_m[airspace.room_m(ground_m, ground_m, pitch_m) >= room_pitches * pitch_m]
 
 
 def _bars_a_gate(airspace: Airspace, points_m: Floats, radius_m: float) -> Bools:

@@ -66,6 +66,13 @@ def test_pads_keep_to_the_bases_side_of_a_wall_that_is_long_to_fly_round():
     assert landing_pads(params)[:, 0].max() < 270
 
 
+def test_in_a_tight_fence_pads_out_of_sight_are_better_than_too_few():
+    discs = (479.3, 491.2, 10.2), (520.6, 526.1, 5.2), (464.8, 518.3, 5.2)
+    zones = tuple(NoFlyZone(str(x), shapely.Point(x, y).buffer(radius_m, 2)) for x, y, radius_m in discs)
+    site = Site(fence=shapely.box(430.5, 430.5, 569.5, 569.5), zones=zones)
+    assert len(landing_pads(Params(uavs=6, area_m=1000, min_separation_m=20, battery_j=1e5).with_site(site))) == 6
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_uavs_with_batteries_start_and_land_on_the_bases_side_of_a_wall(seed):
     params = Params(uavs=9, min_separation_m=25, battery_j=1e5, no_fly_zones=WALL)
