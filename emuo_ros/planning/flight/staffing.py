@@ -8,11 +8,13 @@ from emuo_ros.model.arrays import Bools, Floats
 from emuo_ros.model.geometry import length, nearest_on_segment, occupied_squares
 from emuo_ros.model.observation import Phase, UavMode, Uavs
 from emuo_ros.model.params import Params
+from emuo_ros.model.path_loss import PathLoss
 from emuo_ros.planning.safety.traffic import Paths
 
 _PEOPLE_PER_UAV = 5  # who stand together and share its air time
 _REUSE = 2  # UAVs on a channel over the smallest crowd. Each more needs a square of its own, or it only interferes
 _MEMORY_S = 120.0  # of the most that were needed
+_STEADYING = 0.75  # the count falls only if it does for squares so much smaller too, or one walker would move it
 _PATIENCE_S = 30.0  # before a spare UAV is sent to rest
 _CLEARED_S = 20.0  # for which a clearance to take off holds
 _RESERVED_S = 30.0  # for which the sky is kept free, in case the UAV took off late
@@ -22,20 +24,15 @@ class Staffing:
     """Errs toward flying: a UAV is spare only if every small group has one without it, or it would only interfere."""
 
     def __init__(self, params: Params) -> None:
-        self._params = params
+        self._params, self._reach_m = params, min(PathLoss(params).reach_m, params.altitude_m)
         self._most, self._most_at_s, self._spare_since_s = 0, -math.inf, math.inf
         self._cleared_s: dict[str, float] = {}
 
     def needed(self, people_m: Floats, fleet: int, time_s: float) -> int:
         """How many UAVs should fly, for people at (M, 2)."""
-        params, count = self._params, len(people_m)
-        reach_m = min(params.cone_m, params.altitude_m)
-        if params.time_sharing and count < _PEOPLE_PER_UAV * fleet:
-            cells = np.floor(people_m / (reach_m / 2))
-            count = int(np.ceil(np.unique(cells, axis=0, return_counts=True)[1] / _PEOPLE_PER_UAV).sum())
-        if params.time_sharing and count > (least := _REUSE * params.channels):
-            squares = occupied_squares(people_m - people_m.min(axis=0), reach_m)
-            count = min(count, max(params.channels * squares, least))
+        count = self._usable(people_m, fleet, self._reach_m)
+        if count < self._most:
+            count = min(max(count, self._usable(people_m, fleet, _STEADYING * self._reach_m)), self._most)
         if count >= self._most or time_s > self._most_at_s + _MEMORY_S:
             self._most, self._most_at_s = count, time_s
         return max(self._most, 1)
@@ -74,6 +71,16 @@ class Staffing:
                 self._cleared_s[uavs.ids[k]] = time_s
                 traffic += Paths(pad_m, pad_m, np.zeros(1))
         return waiting
+
+    def _usable(self, people_m: Floats, fleet: int, side_m: float) -> int:
+        """How many UAVs the crowd could use, if each covered a square with this side."""
+        params, count = self._params, len(people_m)
+        if params.time_sharing and count < _PEOPLE_PER_UAV * fleet:
+            cells = np.floor(people_m / (side_m / 2))
+            count = int(np.ceil(np.unique(cells, axis=0, return_counts=True)[1] / _PEOPLE_PER_UAV).sum())
+        if params.time_sharing and count > (least := _REUSE * params.channels):
+            count = min(count, max(params.channels * occupied_squares(people_m - people_m.min(axis=0), side_m), least))
+        return count
 
     def _since_cleared_s(self, uavs: Uavs, time_s: float) -> Floats:
         return time_s - np.array([self._cleared_s.get(name, -np.inf) for name in uavs.ids])
