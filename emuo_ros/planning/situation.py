@@ -48,7 +48,9 @@ class Situation:
         rate_bps = self._account(params, observation)
         self._forecast.update(subscribers, observation.slot)
         shared = self._sent if params.time_sharing else None
-        prediction = self._learner.update(observation, shared, self._forecast.now_m, self._forecast.position_m)
+        # Only players' links are planned from the prediction. The errors of any others would add up without end.
+        planned = shared if params.playback_buffer_s else None
+        prediction = self._learner.update(observation, planned, self._forecast.now_m, self._forecast.position_m)
 
         ours = np.flatnonzero(uavs.mode == UavMode.COMMANDABLE)
         position_m, last_step_m = uavs.position_m[ours], uavs.velocity_mps[ours] * params.slot_s

@@ -32,3 +32,8 @@ def test_measurements_improve_the_predictions_whatever_the_map(flaw):
 
 def test_the_map_improves_them_without_measurements():
     assert error_db(learn_channel=False) < error_db(learn_channel=False, map_known=False) - 0.5
+
+
+def test_links_that_were_not_planned_from_the_prediction_do_not_move_it(slots_of):
+    *_, last = slots_of("mission", uavs=12, channels=1, playback_buffer_s=0, slots=10)
+    assert last.prediction.factor == pytest.approx(1)
