@@ -67,7 +67,7 @@ class Outlook:
         self._links = FleetLinks(slot, audience.who[near], self._count, self.people_m, channel, routes)
         self.reach_m = self._links.reach_m
         self._floor_s = np.float32(-costs.top_s) * self._links.is_cut_off
-        self._to_come = self._tabulated(times_s)
+        self._to_come = [table * audience.urgency[near, None] for table in self._tabulated(times_s)]
 
         self._keenness = self._count * np.where(self._links.is_nearest, 1, _LEFT_TO_OTHERS).astype(np.float32)
         self._detour_m = ways.detours_m(self.people_m)

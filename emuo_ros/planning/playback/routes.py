@@ -43,7 +43,7 @@ class PlaybackRoutes:
         timeline, flyers = self._timeline, _flyers(slot)
         costs = Costs(slot.params, scarcity_of(slot), coverage_of(slot))
         if costs.station_weight:
-            stations_m = self._stations.assign(slot, flyers)
+            stations_m = self._stations.assign(slot, flyers, costs.scarcity)
             flyers = [replace(flyer, station_m=stations_m.get(flyer.name)) for flyer in flyers]
         step, times_s = timeline.first_step(slot.number), timeline.times_s(slot.number)
         old = {name: route.later(step - self._step) for name, route in self._routes.items()}
@@ -83,7 +83,9 @@ class PlaybackRoutes:
         if flyer.ends_s <= 0:
             guides_m = [_along_way(slot, flyer.point_m, flyer.home_m, flown_m)]
         else:
-            goal_m = _errand_m(slot, flyer, outlook) if flyer.station_m is None else flyer.station_m
+            goal_m = flyer.station_m
+            if goal_m is None or slot.rng.random() >= costs.station_weight:  # the weaker its pull, the more errands
+                goal_m = _errand_m(slot, flyer, outlook)
             errand_m = _along_way(slot, flyer.point_m, goal_m, flown_m)
             guides_m = [old.point_m, errand_m, *_nudged_m(slot, old.point_m, self._timeline.stride_s)]
         discs = _discs(slot, [route for _, route in others_routes], len(times_s))

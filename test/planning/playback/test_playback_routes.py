@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -73,3 +75,20 @@ def test_someone_far_beyond_the_fence_draws_no_uav_away_from_the_crowd():
     people_m = np.random.default_rng(0).normal(np.repeat(groups_m, 20, axis=0), 30)
     path = path_m("town", groups_m, [*people_m, [400, 50_000]], 8, 30)
     assert length(path[-1] - groups_m).max() < 80
+
+
+def test_a_lone_person_far_from_a_crowd_gets_a_station():
+    people_m = [*np.random.default_rng(0).uniform(20, 200, (60, 2)), [700, 700]]
+    path = path_m("mission", [[150, 150], [400, 400]], people_m, 58, 25)
+    assert length(path[-1] - [700, 700]).min() < 100
+
+
+def test_someone_who_has_waited_long_is_worth_a_long_trip_from_a_busy_crowd(fly):
+    def with_one_far_off(seen):
+        people = seen.subscribers
+        position_m, buffer_s = np.vstack([[990, 200], people.position_m[1:]]), np.append(0, people.buffer_s[1:])
+        return replace(seen, subscribers=replace(people, position_m=position_m, buffer_s=buffer_s))
+
+    settings = CALM | {"area_m": 400, "fence_margin_m": 600, "subscribers": 60, "slots": 110}
+    _, plans, _ = fly("mission", start=[[100, 100], [200, 300]], see=with_one_far_off, **settings)
+    assert min(length(plan.waypoint_m - [990, 200]).min() for plan in plans) < 160
