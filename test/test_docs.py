@@ -41,3 +41,9 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
 def test_the_python_page_names_all_that_is_public():
     page = (ROOT / "docs/python.md").read_text("utf-8")
     assert [name for name in emuo_ros.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_the_python_page_names_all_that_the_manual_and_the_examples_import():
+    page, sources = (ROOT / "docs/python.md").read_text("utf-8"), [*PAGES, *(ROOT / "examples").glob("*.py")]
+    lines = re.findall(r"from emuo_ros\S* import (.*)", "\n".join(path.read_text("utf-8") for path in sources))
+    assert [name for name in ", ".join(lines).split(", ") if not re.search(rf"[`.]{name}\b", page)] == []

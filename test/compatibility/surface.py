@@ -10,6 +10,7 @@ from pathlib import Path
 
 import emuo_ros
 from emuo_ros import learning
+from emuo_ros.bags import bag_trace
 from emuo_ros.cli.main import build_parser
 from emuo_ros.launching.arguments import PLANNER_ARGUMENTS, SIM_ARGUMENTS
 from emuo_ros.launching.px4 import PX4_ARGUMENTS
@@ -18,6 +19,8 @@ from emuo_ros.model.params import DECLARATIONS
 from emuo_ros.nodes.topics import TOPICS
 from emuo_ros.planning.registry import BUILT_IN, ENTRY_POINT_GROUP
 from emuo_ros.px4.settings import SETTINGS
+from emuo_ros.report import write_report
+from emuo_ros.tracks import Tracks, load_tracks
 
 ROOT = Path(__file__).resolve().parents[2]
 # Visible on public classes, but the planner's own business, as docs/python.md says.
@@ -25,6 +28,7 @@ INTERNAL = re.compile(
     r"Slot(\(|\.(queues|radio|corridors|navigator|obstacles|orders))|Params\(|Params\.(zones|airspace|given_site)|Policy\.queues"
     r"|Uavs\.is_obstacle"
 )
+TRACKS_API = re.compile(r"Tracks\.(ids|duration_s|origin_deg|notes|at)\b")
 
 
 def arguments(name, function):
@@ -50,6 +54,10 @@ def members(name, thing):
 def python_api():
     for name in emuo_ros.__all__:
         yield from (f"python {fact}" for fact in members(name, getattr(emuo_ros, name)) if not INTERNAL.match(fact))
+    for function in (bag_trace, write_report, load_tracks):
+        name = f"{function.__module__.split('.')[1]}.{function.__name__}"
+        yield from (f"python {fact}" for fact in members(name, function))
+    yield from (f"python tracks.{fact}" for fact in members("Tracks", Tracks) if TRACKS_API.match(fact))
     for name in (*learning.__all__, "SwarmEnv", "ParallelSwarmEnv"):
         kind = getattr(learning, name)
         own = {member for base in kind.__mro__ if base.__module__.startswith("emuo_ros") for member in vars(base)}
