@@ -41,7 +41,7 @@ class Settings:
     landing_clearance_m: float = declare(15.0, "m", "Distance to keep from people when landing away from home", 0, 100)
     relaunch: bool = declare(False, "", "After a battery swap, take off again without a call to the arm service")
     exit_when_landed: bool = declare(False, "", "Exit once the bridge has flown and has no vehicle left in the air")
-    stay_up_s: float = declare(600.0, "s", "Before that exit, time to wait for vehicles that are armed or lost", 0, 1e6)
+    stay_up_s: float = declare(600.0, "s", "Before exiting, time to wait for vehicles that are armed or lost", 0, 1e6)
     out: str = declare("", "", "Folder in which to keep PX4's logs after a failed flight")
     px4_dir: str = declare("", "", "A built PX4-Autopilot checkout, from which to start the vehicles")
     px4_simulator: str = declare("sih", "", "With px4_dir: what simulates them", choices=SIMULATORS)
