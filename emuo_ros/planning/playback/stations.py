@@ -38,8 +38,10 @@ class Stations:
             self._centres_m = kmeans(places_m, self._centres_m, thresh=1)[0]
             spread_m = _spread_m(places_m, self._centres_m)
         if count != self._count or slot.number % _FRESH_SLOTS == 0:
-            drawn_m = kmeans(places_m, count, max(_DRAWS // count, 1), thresh=0.1, seed=slot.rng)[0]
-            for fresh_m in (drawn_m, kmeans(places_m, _far_apart_m(places_m, count), thresh=0.1)[0]):
+            tries_m = [kmeans(places_m, count, max(_DRAWS // count, 1), thresh=0.1, seed=slot.rng)[0]]
+            if count <= _DRAWS:  # a larger fleet has time for one try only
+                tries_m.append(kmeans(places_m, _far_apart_m(places_m, count), thresh=0.1)[0])
+            for fresh_m in tries_m:
                 if (fresh_spread_m := _spread_m(places_m, fresh_m)) < _CLEARLY_BETTER * spread_m:
                     self._count, self._centres_m, spread_m = count, fresh_m, fresh_spread_m
         return self._centres_m
