@@ -109,6 +109,11 @@ def test_demand_is_optional_for_each_person_and_row(load, name, cell):
     np.testing.assert_allclose(tracks.demand_bps, [3.16e6, np.nan])
 
 
+@pytest.mark.parametrize("twin", ["ANN", "ann.", "\uff41\uff4e\uff4e"])
+def test_ids_that_may_be_one_person_get_a_note(load, twin):
+    assert "look alike" in load(f"id,time,x,y\nann,0,1,1\n{twin},0,1,1\n").notes[0]
+
+
 def test_ids_are_text_in_natural_order(load):
     ids = ["s10", "s2", "#7", "Zoe\u0308", "Zoë ", "007", "%x", "//y"]
     tracks = load("id,time,x,y\n" + "".join(f"{name},0,1,1\n" for name in ids))

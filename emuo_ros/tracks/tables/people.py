@@ -49,7 +49,8 @@ def notes_on_ids(ids: list[str]) -> list[str]:
     """Mention ids that may be one person spelt in two ways, such as Ann and ann, or 7, 07 and 7.0."""
     seen: dict[str, str] = {}
     for name in sorted(ids):
-        if (twin := seen.setdefault(name.casefold().removesuffix(".0").lstrip("#0"), name)) != name:
+        plain = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".").lstrip("#0")
+        if (twin := seen.setdefault(plain, name)) != name:
             return [f"the ids {quoted(twin)} and {quoted(name)} look alike, but are taken as different people."]
     return []
 
