@@ -34,7 +34,8 @@ class Prediction:
         if self.sky == UNIFORM:
             return np.asarray(gain * self.factor[who, 0, 0])
         first = who * (self.sky.sectors * self.sky.rings)
-        return np.asarray(gain * self.factor.take(self.sky.cells(east_m, north_m, slant) + first, mode="clip"))
+        cells = self.sky.cells(east_m, north_m, slant) + first
+        return np.asarray(gain * self.factor.take(cells, mode="clip"))  # an offset that overflows has no cell
 
     def likely_rate(self, sinr: Floats) -> Floats:
         """The mean rate where `sinr` may be off by the doubt: a link that just reaches the cap often will not."""
