@@ -49,7 +49,7 @@ class Ending:
         self.saw_refusal = False  # which is no failure, but wants explaining
         self.gone: set[str] = set()  # vehicles that will never be heard again
         self._flights, self._settings, self._log = flights, settings, log
-        self._idle_s = math.inf
+        self._idle_s, self._was_armed = math.inf, False
         self._said: dict[Flight, tuple[tuple[object, ...], float]] = {}  # of which state, and when to say it again
 
     @property
@@ -71,6 +71,9 @@ class Ending:
         for flight in self._flights:
             self._remind(flight, wall_s)
             self.saw_refusal |= flight.phase is Phase.REFUSED
+            self._was_armed |= flight.telemetry.armed
+        # After a refusal on the ground, an operator who arms by hand will want to try again.
+        started &= self._was_armed or self._settings.arm or self.asked
         flying = any(each.phase in (*STEERED, Phase.LANDING) and each.vehicle.heard for each in self._flights)
         if not started or leaving or flying or any(each.swapping for each in self._flights):
             self._idle_s, self.finished = math.inf, False

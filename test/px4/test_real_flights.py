@@ -143,7 +143,9 @@ def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
 
 
 def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link):
-    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--set=uavs=3", "--land-after-s=10", *LOW)
+    # A smaller radius round the dead vehicle leaves the ways to the pads open.
+    scenario = ["--set=uavs=3", "--set=max_silent_radius_m=30", *LOW]
+    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--land-after-s=10", *scenario)
     run.until(5, within_s=900)
     console(0, "commander", "set_ekf_origin", "47.4", "8.55", "500")
     run.until(15, within_s=300)
