@@ -75,6 +75,19 @@ def test_a_refusal_is_reported_in_the_words_of_px4(bench):
     b.until("holding")
 
 
+@pytest.mark.parametrize("by_hand", [True, False])
+def test_a_refused_first_take_off_ends_the_run_only_if_nobody_is_there_to_try_again(bench, by_hand):
+    b = bench(command_tries=2, arm=not by_hand)
+    b.autopilot.health_failure = "the compass disagrees"
+    if by_hand:
+        b.until("ready")
+        b.run(5)
+        b.fleet.arm("uav1")
+    b.until("refused")
+    b.run(5)
+    assert b.fleet.ending.finished != by_hand
+
+
 def test_it_reaches_each_waypoint_on_time(airborne):
     for step_m in [(10, 0), (18, 4), (12, 12), (4, 18), (-5, 12)]:
         waypoint_m = airborne.cruise(step_m, slots=1)
