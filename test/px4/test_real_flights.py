@@ -143,23 +143,23 @@ def test_a_whole_sortie_with_a_swap(start, simulator, count, wind_mps):
 
 
 def test_a_new_origin_a_pilot_a_dead_vehicle_and_a_dead_planner(start, link):
-    # A smaller radius round the dead vehicle leaves the ways to the pads open.
-    scenario = ["--set=uavs=3", "--set=max_silent_radius_m=30", *LOW]
-    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--land-after-s=10", *scenario)
+    run = start("--arm", "--link", link, "--px4-dir", PX4_DIR, "--set=uavs=3", "--land-after-s=10", *LOW)
     run.until(5, within_s=900)
     console(0, "commander", "set_ekf_origin", "47.4", "8.55", "500")
     run.until(15, within_s=300)
-    console(1, "commander", "mode", "auto:loiter")
-    run.until("uav2 released: a pilot switched it to Hold")
+    console(2, "commander", "mode", "auto:loiter")
+    run.until("uav3 released: a pilot switched it to Hold")
     run.until(20, within_s=300)
-    run.kill("-i", "2")
-    run.until("the process of uav3 ended")
+    # Any nearer, the room that is left to the dead vehicle would bar the ways to the pads.
+    assert math.hypot(*(run.rows[-1]["uavs"][axis][1] for axis in "xy")) > 220
+    run.kill("-i", "1")
+    run.until("the process of uav2 ended")
     run.until(35, within_s=300)
     assert serving(run.rows[25:35]) == {"uav1"}
-    assert steps_m(run.rows[25:35], 1).max() < 2
-    assert run.call("resume") == (True, "uav2")
+    assert steps_m(run.rows[25:35], 2).max() < 2
+    assert run.call("resume") == (True, "uav3")
     run.until(50, within_s=300)
-    assert "uav2" in serving(run.rows[35:])
+    assert "uav3" in serving(run.rows[35:])
     run.kill("emuo_ros.nodes.planner")
 
     assert run.process.wait(1800) == 1, run.log
